@@ -10,7 +10,7 @@ from itertools import groupby, islice, product
 from typing import Self
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from lifelib.fitting import _polygon
 from lifelib.fitting._options import Options
@@ -88,7 +88,7 @@ class Corners(Space):
     def penalties(self, points: Array, first: float, last: float) -> Array:
         """Residuals that keep the slope of ln H positive at every age, and the corners modest."""
         base, corners = self.parts(points)
-        turned = corners[..., :1] * expit(self._distance(corners, _GUARDED_AGES))
+        turned = corners[..., :1] * scipy.special.expit(self._distance(corners, _GUARDED_AGES))
         power = base[:, 1:] + turned[:, self.count :].sum(axis=1)
         slope = power / np.maximum(_GUARDED_AGES, 1)
         slope += turned[:, : self.count].sum(axis=1) * np.minimum(_GUARDED_AGES, 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtr, chdtrc, comb
+import scipy
 
 from lifelib.laws.base import Array
 
@@ -17,7 +17,11 @@ def tests_of_counts(deaths: Array, expected: Array, parameters: int) -> pd.DataF
     starts = _group_starts(expected)
     deaths, expected = np.add.reduceat(deaths, starts), np.add.reduceat(expected, starts)
     statistic, freedom = np.sum((deaths - expected) ** 2 / expected), len(starts) - parameters
-    chi_square = (statistic, freedom, chdtrc(freedom, statistic)) if freedom > 0 else _NO_RESULT
+    chi_square = (
+        (statistic, freedom, scipy.special.chdtrc(freedom, statistic))
+        if freedom > 0
+        else _NO_RESULT
+    )
     return tests_of_signs(deaths - expected, chi_square)
 
 
@@ -43,7 +47,11 @@ def _group_starts(expected: Array) -> list[int]:
 def _signs(above: Array) -> Result:
     """The number of positive residuals, against a fair coin. Too many or too few both count."""
     count, positive = len(above), int(above.sum())
-    return positive, count / 2, min(2 * bdtr(min(positive, count - positive), count, 0.5), 1)
+    return (
+        positive,
+        count / 2,
+        min(2 * scipy.special.bdtr(min(positive, count - positive), count, 0.5), 1),
+    )
 
 
 def _runs(above: Array) -> Result:
@@ -56,7 +64,11 @@ def _runs(above: Array) -> Result:
     total = np.arange(2, runs + 1)
     fewer, more = total // 2, (total + 1) // 2
     orders = sum(
-        comb(one - 1, fewer - 1) * comb(other - 1, more - 1)
+        scipy.special.comb(one - 1, fewer - 1) * scipy.special.comb(other - 1, more - 1)
         for one, other in [(positive, negative), (negative, positive)]
     )
-    return runs, 1 + 2 * positive * negative / count, min(np.sum(orders) / comb(count, positive), 1)
+    return (
+        runs,
+        1 + 2 * positive * negative / count,
+        min(np.sum(orders) / scipy.special.comb(count, positive), 1),
+    )

@@ -5,7 +5,7 @@ from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dsyev
+import scipy
 
 from lifelib.fitting._search import Problem, with_slopes
 from lifelib.fitting._space import LogRates
@@ -38,7 +38,7 @@ class Likelihood:
         root = slopes * np.sqrt(self.expected)
         self.information = root @ root.T
         size = np.sqrt(self.information.diagonal() + 1e-8)[:, None]
-        strength, directions = dsyev(self.information / (size * size.T))[:2]
+        strength, directions = scipy.linalg.lapack.dsyev(self.information / (size * size.T))[:2]
         # Its principal axes: one standard error long where the data see them, and then the rest.
         axes, known = directions / size, strength > _WEAKEST
         self._errors, self._unseen = axes[:, known] / np.sqrt(strength[known]), axes[:, ~known]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import gammaln, kl_div, xlogy
 
 from lifelib.laws.base import Array, Law
 from lifelib.tables import LifeTable
@@ -73,12 +73,16 @@ class Observed(NamedTuple):
         """That of a perfect fit, less half the deviance. NaN without counts."""
         if (deaths := self.deaths) is None:
             return np.full(len(self.used), np.nan)
-        return (xlogy(deaths, deaths) - deaths - gammaln(deaths + 1)).sum(axis=1) - deviance / 2
+        return (
+            scipy.special.xlogy(deaths, deaths) - deaths - scipy.special.gammaln(deaths + 1)
+        ).sum(axis=1) - deviance / 2
 
 
 def deviance_residuals(deaths: Array, expected: Array) -> Array:
     """Signed roots of 2 (D ln(D/expected) − D + expected)."""
-    return np.sign(deaths - expected) * np.sqrt(2 * np.maximum(kl_div(deaths, expected), 0))
+    return np.sign(deaths - expected) * np.sqrt(
+        2 * np.maximum(scipy.special.kl_div(deaths, expected), 0)
+    )
 
 
 def intervals_within(table: LifeTable, ages: Ages) -> NDArray[np.intp]:

@@ -12,8 +12,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import leastsq
-from scipy.special import expit, logit
+import scipy
 
 from lifelib.laws import BrokenExponential
 from lifelib.laws.base import Array
@@ -54,13 +53,15 @@ class _Curve(NamedTuple):
 
 def corners(point: Array) -> tuple[Array, Array, Array]:
     count = corner_count(point)
-    share = expit(point[2 + count :])
+    share = scipy.special.expit(point[2 + count :])
     width = np.exp(_LEAST_LOG_WIDTH + _LOG_WIDTH_SPAN * share[count:])
     return point[2 : 2 + count].copy(), OLDEST * share[:count], width
 
 
 def _with_corner(point: Array, slope: float, position: float, width: float) -> Array:
-    squeezed = logit([position / OLDEST, (np.log(width) - _LEAST_LOG_WIDTH) / _LOG_WIDTH_SPAN])
+    squeezed = scipy.special.logit(
+        [position / OLDEST, (np.log(width) - _LEAST_LOG_WIDTH) / _LOG_WIDTH_SPAN]
+    )
     return np.append(point[:2], np.column_stack([point[2:].reshape(3, -1), [slope, *squeezed]]))
 
 
@@ -207,7 +208,7 @@ class Polygon:
     def refine(self, point: Array, misfit: Misfit, steps: int, precision: float = 1e-4) -> Array:
         """Levenberg–Marquardt."""
         scales = np.concatenate([[1, 1], np.repeat([20, 4, 0.5], corner_count(point))])
-        return leastsq(
+        return scipy.optimize.leastsq(
             self.residuals, point, (misfit,), self.jacobian, full_output=True,
             maxfev=steps, ftol=precision, diag=scales, factor=0.1,
         )[0]  # fmt: skip

@@ -11,9 +11,9 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy import count_nonzero
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dgesv
 
 from lifelib.fitting._observed import Observed
 from lifelib.laws.base import Array
@@ -181,7 +181,7 @@ class Problem:
 
 def _solve(system: Array, target: Array) -> Any:
     if len(system) == 1:  # NumPy's checks take several times as long as one small system
-        return dgesv(system[0], target[0])[2][None]
+        return scipy.linalg.lapack.dgesv(system[0], target[0])[2][None]
     return np.linalg.solve(system, target[..., None])[..., 0]
 
 

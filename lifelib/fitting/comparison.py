@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import kl_div
+import scipy
 
 from lifelib.fitting._observed import Ages
 from lifelib.fitting._rates import Sample
@@ -95,5 +95,5 @@ def _predict(law: Law, hidden: Sample) -> tuple[dict[str, float], tuple[str, ...
         notes += (f"The law ends at age {last:.4g}, before the test does.",)
     expected = seen.exposure[0, used] * np.where(age < last, law.death_rate(age, width), 0)
     with np.errstate(all="ignore"):
-        scores = 2 * kl_div(deaths, expected).sum(), deaths.sum() / expected.sum()
+        scores = 2 * scipy.special.kl_div(deaths, expected).sum(), deaths.sum() / expected.sum()
     return dict(zip(_SCORES[2:], scores, strict=True)), notes

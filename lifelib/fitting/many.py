@@ -1,5 +1,6 @@
 """Fit one law to many life tables."""
 
+import sys
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sized
@@ -10,7 +11,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from lifelib.fitting._observed import Ages
 from lifelib.fitting._rates import BIASED, Sample
@@ -68,13 +68,9 @@ def fit_many(
     items = tables._attempts() if isinstance(tables, TableCollection) else iter(tables)
     chunks = iter(lambda: list(islice(items, job.chunk_size)), [])
     rows: list[Row] = []
-    with tqdm(
-        total=total, desc=job.law.name, unit=" tables", disable=progress is False,
-        delay=0 if progress else 2, mininterval=1,
-    ) as bar:  # fmt: skip
-        for done in map(job, chunks) if executor is None else _shared_out(executor, job, chunks):
-            rows += done
-            bar.update(len(done))
+    batches = map(job, chunks) if executor is None else _shared_out(executor, job, chunks)
+    for done in _with_progress(batches, total, job.law.name, progress):
+        rows += done
     frame = _frame(rows, job.law)
     if names is not None:
         frame.index = pd.Index(names, tupleize_cols=False)
@@ -83,6 +79,21 @@ def fit_many(
         message = f"many rates are zero in {biased} of the tables. {BIASED}; see the column 'notes'"
         warnings.warn(message, stacklevel=2)
     return frame
+
+
+def _with_progress(
+    batches: Iterable[list[Row]], total: int | None, title: str, progress: bool | None
+) -> Iterator[list[Row]]:
+    if progress is False or sys.platform == "emscripten":  # Python in a web page has no tqdm
+        yield from batches
+        return
+    from tqdm import tqdm
+
+    delay = 0 if progress else 2
+    with tqdm(total=total, desc=title, unit=" tables", delay=delay, mininterval=1) as bar:
+        for batch in batches:
+            bar.update(len(batch))
+            yield batch
 
 
 def _frame(rows: list[Row], law: type[Law]) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+import scipy
 
 from lifelib.forecasting._history import History
 from lifelib.tables import LifeTable
@@ -103,7 +103,9 @@ class Forecast:
         years = np.arange(self._history.years[-1] + 1, self.to + 1)
         ahead, steps = years - years[0] + 1, np.diff(self._model.index)
         error = steps.std(ddof=1) * np.sqrt(ahead + ahead**2 / len(steps))
-        reach = stdtrit(len(steps) - 1, (1 + level) / 2) * error * (self._seed is None)
+        reach = (
+            scipy.special.stdtrit(len(steps) - 1, (1 + level) / 2) * error * (self._seed is None)
+        )
         paths = self._future_index(ahead) + reach * np.array([[0], [-1], [1]])
         values = [self._expectancies(self._model.rates(path), age) for path in paths]
         columns = {"estimate": values[0], "low": np.min(values, 0), "high": np.max(values, 0)}

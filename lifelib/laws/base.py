@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq, minimize_scalar
 
 from lifelib.laws import _quadrature
 from lifelib.laws._guesses import Curves, Guess
@@ -298,7 +298,7 @@ class Law:
             if upper == last or upper > _FOREVER:
                 return last
             upper = min(2 * upper, last)
-        return brentq(excess, first, upper, xtol=1e-12, maxiter=500)
+        return scipy.optimize.brentq(excess, first, upper, xtol=1e-12, maxiter=500)
 
     def _life_expectancy(self, age: float) -> float:
         first, last = self._span()
@@ -334,7 +334,9 @@ def age_of_lowest(function: Callable[[Any], Any], first: float, last: float) -> 
     ages = np.linspace(first, last, 2000)
     best = int(np.nanargmin(function(ages)))
     around = ages[max(best - 1, 0)], ages[min(best + 1, len(ages) - 1)]
-    found = minimize_scalar(function, bounds=around, method="bounded", options={"xatol": 1e-8})
+    found = scipy.optimize.minimize_scalar(
+        function, bounds=around, method="bounded", options={"xatol": 1e-8}
+    )
     return float(found.x if found.fun < function(ages[best]) else ages[best])
 
 

@@ -8,8 +8,8 @@ from itertools import chain
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from lifelib.laws._ranges import Positive
 from lifelib.laws.base import Array, Law, Values, evaluate
@@ -153,8 +153,10 @@ class BrokenExponential(Law):
 
     def _growth(self, x: Array) -> Array:
         """The slope of ln H against ln x, which has the sign of the hazard."""
-        slope = sum(f.slope * expit((x - f.b) / f.width) for f in self._bends)
-        power = sum(f.slope * expit(np.log(x / f.b) / f.width) for f in self._power_bends)
+        slope = sum(f.slope * scipy.special.expit((x - f.b) / f.width) for f in self._bends)
+        power = sum(
+            f.slope * scipy.special.expit(np.log(x / f.b) / f.width) for f in self._power_bends
+        )
         return self.alpha0 + power + x * slope
 
     def _is_survival_curve(self) -> bool:

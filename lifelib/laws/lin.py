@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.integrate import quad
 
 from lifelib.laws._guesses import BACKGROUND, Curves, Guess
 from lifelib.laws._quadrature import gauss
@@ -81,7 +81,10 @@ class Lin(Law):
 
         first, years_before = map(float, self._first_step())
         ends = math.log(first), math.log(50)
-        return years_before + quad(integrand, *ends, epsabs=0, epsrel=1e-11, limit=500)[0]
+        return (
+            years_before
+            + scipy.integrate.quad(integrand, *ends, epsabs=0, epsrel=1e-11, limit=500)[0]
+        )
 
     def normalised_survival(self, z: ArrayLike) -> Values:
         """R after `z` mean lives. It depends on B and C only through B/C."""

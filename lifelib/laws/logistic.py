@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from lifelib.laws._guesses import AGEING_RATE, BACKGROUND, LEVEL, Curves, Guess
 from lifelib.laws._ranges import NonNegative
@@ -51,7 +51,7 @@ class Kannisto(Law):
         return 1.0
 
     def _hazard(self, x: Array) -> Array:
-        return expit(np.log(self.a) + self.b * x)
+        return scipy.special.expit(np.log(self.a) + self.b * x)
 
     def _cumulative_hazard(self, x: Array) -> Array:
         return _log_growth(self.a / (1 + self.a), self.b * x) / self.b
@@ -86,7 +86,7 @@ class Logistic(Law):
         return 1 + self.c
 
     def _hazard(self, x: Array) -> Array:
-        return expit(np.log(self.a) + self.b * x) + self.c
+        return scipy.special.expit(np.log(self.a) + self.b * x) + self.c
 
     def _cumulative_hazard(self, x: Array) -> Array:
         return _log_growth(self.a / (1 + self.a), self.b * x) / self.b + self.c * x

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from lifelib.laws._guesses import Curves, Guess
 from lifelib.laws._ranges import Positive, Real
@@ -102,7 +102,7 @@ class Weon(Law):
         crossed = np.flatnonzero(self._growth(ages) <= 0)
         if not crossed.size:
             return None
-        return brentq(self._growth, *ages[crossed[0] - 1 : crossed[0] + 1])
+        return scipy.optimize.brentq(self._growth, *ages[crossed[0] - 1 : crossed[0] + 1])
 
     def _span(self) -> tuple[float, float]:
         return self._bounds

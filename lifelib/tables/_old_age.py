@@ -1,9 +1,8 @@
 """Smoothing sparse counts at old ages with a Kannisto curve."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.optimize import minimize
-from scipy.special import expit, log_expit, logit
 
 from lifelib.tables._checks import Array
 from lifelib.tables._tail import Tail
@@ -25,7 +24,7 @@ def kannisto_rates(age: Array, deaths: Array, exposure: Array, smooth_from: floa
 def kannisto_influence(age: Array, deaths: Array, exposure: Array, smooth_from: float) -> Array:
     """How much each smoothed rate (a row) changes for one more death at each age (a column)."""
     middle, used, line = _kannisto_line(age, deaths, exposure, smooth_from)
-    rates = expit(line[0] + line[1] * middle)
+    rates = scipy.special.expit(line[0] + line[1] * middle)
     score = np.array([np.ones_like(middle), middle]) * (1 - rates) * used
     per_death = np.linalg.solve(score * exposure * rates @ score.T, score)
     moved = np.array([_smoothed(age, middle, line + step) for step in 1e-5 * np.eye(2)])
@@ -50,7 +49,7 @@ def _kannisto_line(
 
 def _smoothed(age: Array, middle: Array, line: Array) -> Array:
     level, slope = line
-    rates = expit(level + slope * middle)
+    rates = scipy.special.expit(level + slope * middle)
     if age[-1] < _HMD_OPEN_AGE:
         rates[-1] = 1 / Tail(level + slope * (middle[-1] - 0.5), slope, True, "").remaining()
     return rates
@@ -61,12 +60,14 @@ def _fit_logistic(x: Array, deaths: Array, exposure: Array) -> tuple[float, floa
 
     def loss(coefficients: Array) -> tuple[float, Array]:
         z = design @ coefficients
-        expected = exposure * expit(z)
-        gradient = design.T @ ((expected - deaths) * expit(-z))
-        return (expected - deaths * log_expit(z)).sum() / deaths.sum(), gradient / deaths.sum()
+        expected = exposure * scipy.special.expit(z)
+        gradient = design.T @ ((expected - deaths) * scipy.special.expit(-z))
+        return (
+            expected - deaths * scipy.special.log_expit(z)
+        ).sum() / deaths.sum(), gradient / deaths.sum()
 
-    start = [logit(min(deaths.sum() / exposure.sum(), 0.9)) - 0.5, 1.0]
-    found = minimize(loss, start, jac=True, method="BFGS", options={"gtol": 1e-9})
+    start = [scipy.special.logit(min(deaths.sum() / exposure.sum(), 0.9)) - 0.5, 1.0]
+    found = scipy.optimize.minimize(loss, start, jac=True, method="BFGS", options={"gtol": 1e-9})
     if np.abs(found.jac).max() > 1e-6:
         raise ValueError(f"the Kannisto curve for smoothing did not converge: {found.message}")
     if found.x[1] <= 0:

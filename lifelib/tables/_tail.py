@@ -4,9 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.integrate import quad
-from scipy.optimize import brentq
-from scipy.special import hyperu, logit
+import scipy
 
 from lifelib.tables._checks import Array
 
@@ -41,7 +39,7 @@ class Tail:
         if recent.sum() >= 2 and rule != "constant":
             time, height = (
                 (age + width / 2 - end)[recent],
-                (logit if odds else np.log)(hazard[recent]),
+                (scipy.special.logit if odds else np.log)(hazard[recent]),
             )
             offset = time - time.mean()
             if (slope := offset @ height / (offset @ offset)) > 1e-4:
@@ -69,15 +67,15 @@ class Tail:
         """Life expectancy, that long after the end."""
         later = replace(self, level=self.level + self.slope * years)
         if self.odds:
-            return quad(lambda t: np.exp(-later.spent(t)), 0, np.inf)[0]
+            return scipy.integrate.quad(lambda t: np.exp(-later.spent(t)), 0, np.inf)[0]
         if not self.slope:
             return float(np.exp(-self.level))
         # hyperu(1, 1, z) = exp(z) E1(z), the Gompertz life expectancy in units of 1/slope.
-        return float(hyperu(1, 1, np.exp(later.level) / self.slope) / self.slope)
+        return float(scipy.special.hyperu(1, 1, np.exp(later.level) / self.slope) / self.slope)
 
     def giving(self, years: float) -> Self:
         """A Gompertz tail with the same slope, moved up or down to give this life expectancy."""
-        level = brentq(
+        level = scipy.optimize.brentq(
             lambda level: replace(self, level=level).remaining() - years,
             -np.log(years) - 1 - min(self.slope * years, 600),
             -np.log(years) + 1,

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from scipy.special import chdtrc, ndtri, stdtrit
+import scipy
 
 from lifelib.tables._checks import Array, one_number
 
@@ -57,7 +57,7 @@ class Scatter(NamedTuple):
         for weight in (np.minimum(expected, 1), expected):
             ratio = weight @ squares / (weight @ free)
             freedom = (weight @ free) ** 2 / (weight**2 * (1 + 0.5 / expected) @ free)
-            if ratio > found.ratio and chdtrc(freedom, freedom * ratio) < size:
+            if ratio > found.ratio and scipy.special.chdtrc(freedom, freedom * ratio) < size:
                 found = cls(float(ratio), max(float(freedom), 1))
         return found
 
@@ -67,7 +67,9 @@ class Scatter(NamedTuple):
             raise ValueError(f"level must be between 0 and 1, such as 0.95, not {level!r}")
         tail = (1 + level) / 2
         return float(
-            ndtri(tail) if self.ratio == 1 else stdtrit(self.freedom, tail) * self.ratio**0.5
+            scipy.special.ndtri(tail)
+            if self.ratio == 1
+            else scipy.special.stdtrit(self.freedom, tail) * self.ratio**0.5
         )
 
     @property

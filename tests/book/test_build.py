@@ -89,5 +89,6 @@ def test_bad_folders_are_refused_before_any_work(tmp_path, capsys):
 
 
 def test_importing_the_library_loads_no_heavy_package():
-    code = "import sys, lifelib; print({'sphinx', 'ipywidgets', 'matplotlib'} & set(sys.modules))"
+    heavy = {"sphinx", "ipywidgets", "matplotlib", "tqdm", "scipy.special", "scipy.linalg"}
+    code = f"import sys, lifelib; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

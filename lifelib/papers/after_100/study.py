@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import kl_div
+import scipy
 
 from lifelib.fitting.dispatch import fit_quietly
 from lifelib.laws import Law, catalogue
@@ -61,7 +61,7 @@ def score(law: Law, table: Any, last: int) -> dict[str, float]:
     above = (table.age > last) & (table.age < table.age[-1])
     deaths = table.deaths[above]
     expected = table.exposure[above] * np.nan_to_num(law.death_rate(table.age[above]))
-    deviance = 2 * kl_div(deaths, expected).sum()
+    deviance = 2 * scipy.special.kl_div(deaths, expected).sum()
     return {
         "per_age": deviance / above.sum(),
         "actual_over_expected": deaths.sum() / expected.sum(),

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.stats import linregress
 
 from lifelib.fitting.background import fit_with_free_constant, implausibility
 from lifelib.papers.sources import SEVENTEEN, Results, hmd_table, latest_year
@@ -88,7 +88,7 @@ def senescent_summary(table: LifeTable, background: ArrayLike) -> dict[str, Any]
     """Mean and spread of senescent deaths, and a line through the log rates at 25-79."""
     senescent = quiet_senescent_table(table, background)
     used = (senescent.age < 80) & (senescent.mx > 0)
-    line = linregress(senescent.age[used] + 0.5, np.log(senescent.mx[used]))
+    line = scipy.stats.linregress(senescent.age[used] + 0.5, np.log(senescent.mx[used]))
     return {
         "es": 25 + senescent.life_expectancy(),
         "sd": senescent.sd_age_at_death(),

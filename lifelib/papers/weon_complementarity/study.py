@@ -4,9 +4,8 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.polynomial import Polynomial
-from scipy.optimize import curve_fit
-from scipy.stats import linregress
 
 from lifelib.laws import Weon
 from lifelib.laws.base import Array
@@ -154,7 +153,7 @@ def _trend_and_error(points: pd.DataFrame) -> tuple[Trend, float]:
         return level + size * np.exp(rate * x)
 
     start = [limit.min(), np.ptp(limit), 1 / np.abs(beta2).mean()]
-    found, covariance = curve_fit(curve, beta2, limit, start, xtol=1e-13, ftol=1e-13)
+    found, covariance = scipy.optimize.curve_fit(curve, beta2, limit, start, xtol=1e-13, ftol=1e-13)
     level, size, rate = found
     trend = Trend(level, size, rate, explained(limit, curve(beta2, level, size, rate)))
     return trend, float(np.sqrt(covariance[0, 0]))
@@ -162,7 +161,7 @@ def _trend_and_error(points: pd.DataFrame) -> tuple[Trend, float]:
 
 def per_century(series: pd.Series) -> tuple[float, float]:
     """The slope of a yearly series, and its standard error if the years scatter independently."""
-    line = linregress(series.index, series)
+    line = scipy.stats.linregress(series.index, series)
     return 100 * line.slope, 100 * line.stderr
 
 

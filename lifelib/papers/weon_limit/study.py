@@ -4,7 +4,7 @@ from typing import Any, cast
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from lifelib.fitting import Fit, fit
 from lifelib.fitting._shape import observed_shape
@@ -52,7 +52,7 @@ def summarise(table: LifeTable) -> dict[str, Any]:
         "first_age": result.age[0],
         "last_age": result.age[-1],
         "r_squared": share,
-        "p_value": stats.f.sf(share / (1 - share) * spare_points / 2, 2, spare_points),
+        "p_value": scipy.stats.f.sf(share / (1 - share) * spare_points / 2, 2, spare_points),
         "plateau": law.plateau_age(),
         "limit": law.limit(),
         "source": table.source,

@@ -229,7 +229,13 @@ def _spaced(text: str) -> list[Row]:
 
 
 def _workbook(raw: bytes, wanted: str | None) -> Iterator[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook
+    try:
+        from python_calamine import CalamineError, CalamineWorkbook
+    except ImportError:  # Python in a web page has no such package
+        raise ValueError(
+            "a workbook cannot be read here. Open it in Excel or LibreOffice, save the sheet as "
+            "CSV, and use that file. Or run the notebook, with python-calamine installed"
+        ) from None
 
     try:
         if raw.startswith(b"PK"):
