@@ -28,6 +28,14 @@ def number_of(page: str) -> str:
     return f"{'R' * bool(match[1])}{int(match[2])}" if match else ""
 
 
+def notebook_name(page: str) -> str | None:
+    """A chapter has a notebook, and so has the page beneath it."""
+    folder, _, name = page.rpartition("/")
+    if not number_of(page):
+        return None
+    return f"{name}-{folder}.ipynb" if folder else f"{name}.ipynb"
+
+
 @dataclass
 class Markup:
     """The book's pages, and what every label, term and citation key in them stands for."""
@@ -66,7 +74,7 @@ class Markup:
 
     @property
     def chapters(self) -> list[str]:
-        """The pages that have notebooks."""
+        """The pages whose notebooks are handed to a class."""
         return [name for name in self.pages if name[0].isdigit()]
 
     def plain(self, text: str, page: str = "") -> str:

@@ -13,12 +13,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from lifelib._paths import IS_INSTALLED, ROOT
-from lifelib.book._markup import Markup
+from lifelib._paths import IS_INSTALLED, ROOT, expanded
+from lifelib.book._markup import Markup, notebook_name
 from lifelib.book._questions import with_answer_boxes
-from lifelib.book.launch import BINDER_VARIABLE, Addresses
+from lifelib.book.launch import BINDER_VARIABLE, COPY_VARIABLE, WHEEL_VARIABLE, Addresses
 from lifelib.book.notebooks import Worked, convert
+from lifelib.book.pyodide import FOLDER, LOCK, add_copy, files_needed
 from lifelib.book.saving import save
+from lifelib.book.wheel import add_wheel, build_wheel, write_as_script
 from lifelib.papers.sources import HMD_VARIABLE
 from lifelib.readers import read
 
@@ -34,21 +36,27 @@ def build(
     repo_url: str | None = None,
     site_url: str | None = None,
     page: str | None = None,
+    pyodide: Path | None = None,
 ) -> Path:
     """Run every page of the book in `source`, write the site to `out`, and return its index.
 
     With `page`, only that page of an earlier build is run and replaced, and it is returned.
+    With `pyodide`, a folder of its files, the site runs its cells from a copy of its own.
     """
-    if importlib.util.find_spec("jupyter_book") is None:
-        raise ValueError(
-            "building needs Jupyter Book: install again with the extra, as in '.[book]'"
-        )
+    for package in ("jupyter_book", "nbclassic", "hatchling"):
+        if importlib.util.find_spec(package) is None:
+            raise ValueError(
+                f"building needs {package}: install again with the extra, as in '.[book]'"
+            )
     if not all((source / name).exists() for name in _SOURCES):
         raise ValueError(f"the book's chapters are not in {source}; build from a checkout")
+    out = expanded(out)
     _check_destination(out)
+    python_files = files_needed(expanded(pyodide)) if pyodide else []
     markup = Markup.of(source, Addresses.of(repo_url, site_url, source))
     page = None if page is None else _page_named(page, markup)
-    environment = _environment(hmd, markup.addresses)
+    has_copy = pyodide or (page and (out / FOLDER / LOCK).exists())
+    environment = _environment(hmd, markup.addresses) | {COPY_VARIABLE: "1" if has_copy else ""}
 
     with _workspace(source, out) as book, tempfile.TemporaryDirectory() as staging:
         if page is None:
@@ -63,7 +71,9 @@ def build(
         if page:
             (book / changed[0]).touch()
 
-        chapters = [name for name in markup.chapters if page in (None, name)]
+        wheel = build_wheel(Path(staging))
+        environment[WHEEL_VARIABLE] = wheel.name
+        chapters = [name for name in markup.pages if notebook_name(name) and page in (None, name)]
         with ThreadPoolExecutor(1) as pool:
             worked = pool.map(lambda name: Worked.by_running(name, markup.pages[name]), chapters)
             if not _run_jupyter_book(book, environment):
@@ -71,9 +81,13 @@ def build(
                 raise ValueError(f"the build failed, for the reason above; {out} is unchanged")
         site = _staged(book / "_build" / "html", Path(staging) / "site", page)
         for name, chapter in zip(chapters, worked, strict=True):
-            save(convert(name, chapter, markup, False), site / "notebooks" / f"{name}.ipynb")
+            notebook = site / "notebooks" / str(notebook_name(name))
+            save(convert(name, chapter, markup, False), notebook)
+            write_as_script(notebook.read_bytes(), notebook.with_suffix(".ipynb.js"))
             path = site / "chapters" / f"{name}.html"
             path.write_text(with_answer_boxes(path.read_text("utf-8"), chapter.questions), "utf-8")
+        add_wheel(wheel, site, markup.addresses.site)
+        add_copy(python_files, site)
         _publish(site, out, whole=page is None)
     return out / (f"chapters/{page}.html" if page else "index.html")
 

@@ -2,12 +2,15 @@
 
 import os
 import re
+import sys
 from copy import deepcopy
 from html import escape
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import zmq
+from docutils import nodes
 from jupyter_client.manager import AsyncKernelManager
 from myst_nb.core.execute.inline import ModifiedNotebookClient
 from sphinx.application import Sphinx
@@ -15,11 +18,10 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 
-from lifelib.book._markup import number_of
-from lifelib.book.launch import BINDER_VARIABLE
+from lifelib.book._markup import notebook_name, number_of
+from lifelib.book.launch import BINDER_VARIABLE, WHEEL_VARIABLE
+from lifelib.book.live_pages import editor_files, make_live
 from lifelib.display.explorer import STATIC_VARIABLE
-
-_CHAPTER = re.compile(r"chapters/(\d+)-")
 
 
 class _EncryptedKernels(AsyncKernelManager):
@@ -33,6 +35,7 @@ class _EncryptedKernels(AsyncKernelManager):
 def setup(app: Sphinx) -> dict[str, Any]:
     os.environ[STATIC_VARIABLE] = "1"  # the kernels inherit it
     ModifiedNotebookClient.kernel_manager_class = _EncryptedKernels
+    app.add_role("wheel", _link_to_wheel)
     app.add_css_file("book.css", priority=900)
     app.add_js_file("answers.js")
     app.add_js_file("explorer.js")
@@ -44,6 +47,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-get-updated", _number_by_chapter, priority=900)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("html-page-context", _add_notebook_buttons)
+    app.connect("html-page-context", make_live)
     app.connect("html-page-context", _link_labels)
     app.connect("html-page-context", _tidy_body)
     return {"parallel_read_safe": True}
@@ -51,11 +55,18 @@ def setup(app: Sphinx) -> dict[str, Any]:
 
 def _add_static_files(_app: Sphinx, config: Config) -> None:
     config.html_static_path.append(str(Path(__file__).parent / "static"))
+    config.html_static_path.extend(editor_files())
+
+
+def _link_to_wheel(_role: str, _raw: str, text: str, *_: Any) -> tuple[list[Any], list[Any]]:
+    """{wheel}`text`, on a page of the top folder of chapters."""
+    return [nodes.reference("", text, refuri=f"../{quote(os.environ[WHEEL_VARIABLE])}")], []
 
 
 def _use_two_cores(app: Sphinx) -> None:
     """Jupyter Book has no setting for it."""
-    app.parallel = 2
+    if sys.platform == "linux":  # Sphinx forks, which is unsafe on macOS
+        app.parallel = 2
     # These keep nothing while pages are read for HTML, but do not declare themselves safe.
     for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline", "sphinx_jupyterbook_latex"):
         app.extensions[name].parallel_read_safe = True
@@ -87,11 +98,12 @@ def _add_notebook_buttons(
     _app: Sphinx, page: str, _template: str, context: dict[str, Any], _: Any
 ) -> None:
     """The theme's own buttons would open the Markdown source, which JupyterLab shows as text."""
-    if not _CHAPTER.match(page):
+    if not (name := notebook_name(page.removeprefix("chapters/"))):
         return
-    notebook = f"notebooks/{Path(page).name}.ipynb"
+    notebook = f"notebooks/{name}"
     buttons = f'<a href="{context["pathto"](notebook, 1)}" download>Download the notebook</a>'
-    if binder := os.environ.get(BINDER_VARIABLE):
+    binder = os.environ.get(BINDER_VARIABLE)
+    if binder and "/replication/" not in page:  # Binder holds the chapters alone
         buttons += f' <a href="{escape(binder)}?urlpath=lab/tree/{notebook}">Launch in Binder</a>'
     block = f'</h1><p class="notebook-buttons">{buttons}</p>'
     context["body"] = context["body"].replace("</h1>", block, 1)

@@ -6,8 +6,11 @@ from pathlib import Path
 from typing import NamedTuple, Self
 from urllib.parse import quote, urlsplit
 
-# Tells the Sphinx extension the start of each launch link.
+# These tell the Sphinx extension the start of each launch link, the name of the library's wheel,
+# and whether the site has its own copy of Pyodide.
 BINDER_VARIABLE = "LIFELIB_BINDER"
+WHEEL_VARIABLE = "LIFELIB_WHEEL"
+COPY_VARIABLE = "LIFELIB_HAS_PYODIDE"
 _GITHUB = re.compile(
     r"(?:(?:https?|ssh|git)://)?(?:[^@/]+@)?(?:www\.)?github\.com[:/]([\w.-]+/[\w.-]+?)(?:\.git)?/?"
 )

@@ -11,12 +11,13 @@ from typing import Any, Self
 
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from lifelib._paths import ROOT
+from lifelib._paths import ROOT, expanded
 from lifelib.book._evaluate import Step, evaluate
 from lifelib.book._markup import Markup, figure_of
 from lifelib.book._questions import QUESTION, Question
 from lifelib.book.launch import Addresses
 from lifelib.book.saving import record_of, save, sealed, why_keep
+from lifelib.book.wheel import REQUIREMENTS
 from lifelib.coursework import Key, pack
 
 _EVAL = re.compile(r"\{eval\}`(.+?)`", re.S)
@@ -55,13 +56,16 @@ class Worked:
 
     @classmethod
     def by_running(cls, name: str, chapter: Any) -> Self:
-        return cls.of(chapter, evaluate(name, list(steps_of(chapter))))
+        steps = list(steps_of(chapter))
+        quotes_numbers = any(kind == "value" for kind, _ in steps)
+        return cls.of(chapter, evaluate(name, steps) if quotes_numbers else [])
 
 
 def export(
     folder: Path, solutions: bool = False, source: Path = ROOT, addresses: Addresses | None = None
 ) -> dict[Path, str | None]:
     """Write one notebook a chapter. Gives each path, with the reason if it was left alone."""
+    folder = expanded(folder)
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file; the notebooks need a folder")
     markup = Markup.of(source, addresses or Addresses())
@@ -104,7 +108,9 @@ def convert(name: str, worked: Worked, markup: Markup, solutions: bool) -> Any:
     for cell in worked.chapter.cells:
         if cell.cell_type == "code":
             if solutions or not label:
-                folded = {"hide-input", "hide-cell"} & set(cell.metadata.get("tags", ()))
+                folded = {"hide-input", "hide-cell", "remove-input"} & set(
+                    cell.metadata.get("tags", ())
+                )
                 cells.append(new_code_cell(cell.source, metadata=_FOLDED if folded else {}))
             if figure := figure_of(cell):
                 add_text(f"**{markup.numbers[figure['name']]}.** {figure['caption']}")
@@ -138,11 +144,12 @@ def convert(name: str, worked: Worked, markup: Markup, solutions: bool) -> Any:
 
 
 def how_to_install(addresses: Addresses) -> str:
-    command = (
-        f'`%pip install "git+{addresses.repository}"` in a cell'
-        if addresses.repository
-        else "`%pip install FOLDER` in a cell, where FOLDER holds a copy of the book's source"
-    )
+    if addresses.site:
+        command = f"`%pip install -r {addresses.site}/{REQUIREMENTS}` in a cell"
+    elif addresses.repository:
+        command = f'`%pip install "git+{addresses.repository}"` in a cell'
+    else:  # static/live/notebook.js looks for these words
+        command = "`%pip install WHEEL` in a cell, with the wheel from the book's Welcome page"
     return (
         "> **Before you start.** This notebook needs the book's own library. If `import lifelib` "
         f"fails, run {command}, and restart the kernel. **Do not run `pip install lifelib`**: that "

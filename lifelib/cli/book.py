@@ -5,7 +5,7 @@ import importlib.util
 from collections.abc import Callable
 from pathlib import Path
 
-from lifelib._paths import ROOT
+from lifelib._paths import ROOT, expanded
 
 
 def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
@@ -15,16 +15,20 @@ def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
         description="Run every cell of the book and write the site. Any warning fails the build.",
     )
     build.add_argument(
-        "--out", type=Path, default=Path("_build/html"), metavar="DIR",
+        "--out", type=expanded, default=Path("_build/html"), metavar="DIR",
         help="where to put the site (default: %(default)s)",
     )  # fmt: skip
     build.add_argument(
-        "--hmd", type=Path, metavar="DIR",
+        "--hmd", type=expanded, metavar="DIR",
         help="HMD files, to add the papers' observed points (default: LIFELIB_HMD, if set)",
     )  # fmt: skip
     build.add_argument(
         "--page", metavar="NAME",
         help="run and replace only this page of an earlier build, such as 03-lin",
+    )  # fmt: skip
+    build.add_argument(
+        "--pyodide", type=expanded, metavar="DIR",
+        help="Pyodide's files, to copy into the site, so that its cells run with no internet",
     )  # fmt: skip
     _add_addresses(build)
     build.set_defaults(run=_build)
@@ -35,7 +39,7 @@ def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
         description="Write one notebook a chapter, with starter cells and self-checks in place of "
         "the solutions. A notebook that has been changed or run is never replaced.",
     )
-    notebooks.add_argument("folder", type=Path, metavar="DIR", help="where to write them")
+    notebooks.add_argument("folder", type=expanded, metavar="DIR", help="where to write them")
     notebooks.add_argument("--solutions", action="store_true", help="write the instructor's copy")
     _add_addresses(notebooks)
     notebooks.set_defaults(run=_notebooks)
@@ -46,16 +50,16 @@ def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
         description="Write an nbgrader course in which each student has their own numbers. An "
         "assignment that has been changed or released is never replaced, nor is anything else.",
     )
-    assignments.add_argument("folder", type=Path, metavar="DIR", help="the course's folder")
+    assignments.add_argument("folder", type=expanded, metavar="DIR", help="the course's folder")
     assignments.add_argument(
         "--seed", type=int, required=True, metavar="N",
         help="any whole number; a new one gives next year's class new numbers",
     )  # fmt: skip
     assignments.add_argument(
-        "--problems", type=Path, metavar="PATH",
+        "--problems", type=expanded, metavar="PATH",
         help="a Markdown file of your own problems, or a folder of them; their code is run",
     )  # fmt: skip
-    _add_repository(assignments)
+    _add_addresses(assignments)
     assignments.set_defaults(run=_assignments)
 
     reproduce = add_parser(
@@ -64,33 +68,30 @@ def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
         description="Rerun the papers' studies, and write their results and scoreboard.csv.",
     )
     reproduce.add_argument(
-        "--hmd", type=Path, required=True, metavar="DIR",
+        "--hmd", type=expanded, required=True, metavar="DIR",
         help="a folder or zip of Human Mortality Database files",
     )  # fmt: skip
     reproduce.add_argument(
-        "--causes", type=Path, metavar="PATH",
+        "--causes", type=expanded, metavar="PATH",
         help="deaths by cause, for Bongaarts's main method: a tidy CSV file, WHO's raw files, "
         "or a folder of them",
     )  # fmt: skip
     reproduce.add_argument(
-        "--out", type=Path, default=Path("data/results"), metavar="DIR",
+        "--out", type=expanded, default=Path("data/results"), metavar="DIR",
         help="where to write (default: %(default)s, which in a checkout is what the book shows)",
     )  # fmt: skip
     reproduce.set_defaults(run=_reproduce)
 
 
-def _add_repository(parser: argparse.ArgumentParser) -> None:
+def _add_addresses(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--repo-url", metavar="URL",
         help="the public repository, to launch or install from (default: any GitHub remote)",
     )  # fmt: skip
-
-
-def _add_addresses(parser: argparse.ArgumentParser) -> None:
-    _add_repository(parser)
     parser.add_argument(
-        "--site-url", metavar="URL", help="where the site is published, for the notebooks' links"
-    )
+        "--site-url", metavar="URL",
+        help="where the site is published, for notebooks to link to and install from",
+    )  # fmt: skip
 
 
 def _build(options: argparse.Namespace) -> None:
@@ -98,7 +99,15 @@ def _build(options: argparse.Namespace) -> None:
 
     if options.page is None:
         print("Running every chapter; this takes a few minutes.", flush=True)
-    path = build(options.out, options.hmd, ROOT, options.repo_url, options.site_url, options.page)
+    path = build(
+        options.out,
+        options.hmd,
+        ROOT,
+        options.repo_url,
+        options.site_url,
+        options.page,
+        options.pyodide,
+    )
     print(f"The {'page' if options.page else 'book'} is ready: {path.resolve().as_uri()}")
 
 
@@ -115,7 +124,7 @@ def _assignments(options: argparse.Namespace) -> None:
     from lifelib.assignments.course import write_course
     from lifelib.book.launch import Addresses
 
-    addresses = Addresses.of(options.repo_url, None, ROOT)
+    addresses = Addresses.of(options.repo_url, options.site_url, ROOT)
     _report(write_course(options.folder, options.seed, options.problems, addresses))
     if importlib.util.find_spec("nbgrader") is None:
         print("Releasing and marking need nbgrader: install the extra, as in '.[marking]'.")

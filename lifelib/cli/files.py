@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 import lifelib as ll
+from lifelib._paths import expanded
 from lifelib.cli import choosing
 
 # What --interval can ask for, besides a parameter, and the method of the law that gives it.
@@ -54,7 +55,10 @@ def add_to(add_parser: Callable[..., argparse.ArgumentParser]) -> None:
     )  # fmt: skip
     fit.add_argument("--level", type=float, default=0.95, help="of intervals (default: 0.95)")
     fit.add_argument(
-        "--plot", type=Path, metavar="FILE", help="draw the fit in a new .png, .svg or .pdf file"
+        "--plot",
+        type=expanded,
+        metavar="FILE",
+        help="draw the fit in a new .png, .svg or .pdf file",
     )
     fit.add_argument("--overwrite", action="store_true", help="let --plot replace a file")
     choosing.add_arguments(fit)

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from lifelib.display._static_page import render
 from lifelib.display.slider import Slider as Slider
+from lifelib.display.style import whole_figure
 
 # The book's build sets this, since a web page has no kernel behind its widgets.
 STATIC_VARIABLE = "LIFELIB_STATIC_PAGE"
@@ -54,10 +55,7 @@ class Explorer:
     ) -> None:
         if not sliders or not all(isinstance(slider, Slider) for slider in sliders.values()):
             raise ValueError("an explorer needs one or more keywords, each a Slider or a Choice")
-        root = figure.get_figure(root=True)
-        if root is None:
-            raise ValueError("the axes do not belong to a figure")
-        self.figure = root
+        self.figure = root = whole_figure(figure)
         self.alt = alt
         self.sliders = sliders
         self._update = update

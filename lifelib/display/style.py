@@ -8,6 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Paul Tol.
@@ -100,6 +101,13 @@ class _ReadableLogLocator(LogLocator):
         return super().tick_values(vmin, vmax)
 
 
+def whole_figure(part: Figure | Axes) -> Figure:
+    """``get_figure(root=True)``, which the browser's older matplotlib lacks."""
+    if part.figure is None:
+        raise ValueError("the axes do not belong to a figure")
+    return part.figure.figure  # the first may be a subfigure
+
+
 def time_colors(count: int) -> list[str]:
     """Colours for a series in time: light for the earliest, dark for the latest."""
     return [to_hex(color) for color in plt.get_cmap("viridis")(np.linspace(0.85, 0, count))]
@@ -118,8 +126,7 @@ def label_ends(
 
     With `column`, all the labels stand just right of that x.
     """
-    figure = ax.get_figure(root=True)
-    assert figure is not None
+    figure = whole_figure(ax)
     figure.draw_without_rendering()
     points = {
         text: ax.transData.transform((x, y))[1] * 72 / figure.dpi

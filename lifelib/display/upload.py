@@ -9,11 +9,9 @@ from typing import Any
 
 from lifelib.display.explorer import STATIC_VARIABLE
 
-_NEEDS_A_KERNEL = "The upload button appears here when you run this chapter in Jupyter."
-
 
 class Upload:
-    """In Jupyter, an upload button. In the built book, a note that it needs a kernel.
+    """An upload button, in Jupyter or in the book's own page.
 
     Parameters
     ----------
@@ -32,28 +30,45 @@ class Upload:
         self.path: Path | None = None
 
     def widget(self) -> Any:
-        """The live version, as an ipywidgets box."""
+        """The version for Jupyter, as an ipywidgets box."""
         import ipywidgets
 
         button = ipywidgets.FileUpload(description="Choose a file", layout={"width": "14em"})
         result = ipywidgets.HTML()
 
         def receive(_change: object) -> None:
-            for file in button.value:
-                result.value = self._receive(file["name"], bytes(file["content"]))
+            if isinstance(button.value, dict):  # ipywidgets 7, which Colab has
+                files = [(name, file["content"]) for name, file in button.value.items()]
+            else:
+                files = [(file["name"], file["content"]) for file in button.value]
+            for name, content in files:
+                try:
+                    result.value = self._result_for(self._keep(name, bytes(content)))
+                except OSError as error:
+                    result.value = _alert(f"{name} could not be saved: {error.strerror}")
 
         button.observe(receive, names="value")
         return ipywidgets.VBox([button, result])
 
-    def _receive(self, name: str, content: bytes) -> str:
+    def to_html(self, path: Path | None = None) -> str:
+        """The version for the book's page, with the result for `path` if one has been chosen."""
+        return (
+            '<div class="upload file-box"><label>Choose your file, or drop it here. It stays in '
+            'your browser. <input type="file" disabled></label></div>'
+        ) + (self._result_for(path) if path else "")
+
+    def _keep(self, name: str, content: bytes) -> Path:
         self._folder = self._folder or tempfile.TemporaryDirectory()
-        folder = Path(tempfile.mkdtemp(dir=self._folder.name))
+        path = Path(tempfile.mkdtemp(dir=self._folder.name)) / (Path(name).name or "file")
+        path.write_bytes(content)
+        return path
+
+    def _result_for(self, path: Path) -> str:
+        self.path = path
         try:
-            self.path = folder / Path(name).name
-            self.path.write_bytes(content)
-            shown = self._use(self.path)
+            shown = self._use(path)
         except (ValueError, OSError) as error:
-            return f'<p role="alert">{escape(str(error).replace(f"{folder}{os.sep}", ""))}</p>'
+            return _alert(str(error).replace(f"{path.parent}{os.sep}", ""))
         as_html = getattr(shown, "_repr_html_", None)
         return as_html() if as_html else f"<pre>{escape(str(shown))}</pre>"
 
@@ -61,6 +76,10 @@ class Upload:
         from IPython.display import display
 
         if os.environ.get(STATIC_VARIABLE):
-            display({"text/html": f"<p><em>{_NEEDS_A_KERNEL}</em></p>"}, raw=True)
+            display({"text/html": self.to_html()}, raw=True)
         else:
             display(self.widget())
+
+
+def _alert(message: str) -> str:
+    return f'<p role="alert">{escape(message)}</p>'

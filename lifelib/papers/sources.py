@@ -47,8 +47,8 @@ def results(name: str) -> pd.DataFrame:
 
 def own_hmd(population: str) -> TableCollection | None:
     """The reader's own HMD files, or None if they do not have that population."""
-    folder = os.environ.get(HMD_VARIABLE)
-    return read_once(folder) if folder and population in read_once(folder).populations else None
+    paths = tuple(filter(None, os.environ.get(HMD_VARIABLE, "").split(os.pathsep)))
+    return read_once(paths) if paths and population in read_once(paths).populations else None
 
 
 def observed(population: str, year: int, sex: str = "total") -> LifeTable | None:

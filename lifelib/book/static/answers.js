@@ -57,6 +57,7 @@
     const said = typed ? verdict(JSON.parse(atob(form.dataset.key)), value) : "";
     // A comma can mean either of two things, so say which was taken.
     const reading = typed.includes(",") && !Number.isNaN(value) ? ` (Read as ${value}.)` : "";
+    form.dataset.value = value; // for the notebook that the reader downloads
     form.dataset.state = !typed ? "" : said === "right." ? "right" : "wrong";
     form.querySelector("p").textContent = said.charAt(0).toUpperCase() + said.slice(1) + reading;
   }

@@ -53,7 +53,8 @@
     explorer.querySelectorAll(":disabled").forEach((input) => (input.disabled = false));
   }
 
-  document.addEventListener("DOMContentLoaded", () => {
-    document.querySelectorAll(".explorer").forEach(connect);
-  });
+  // The second comes from a cell that has been run in the page.
+  for (const type of ["DOMContentLoaded", "live-result"]) {
+    document.addEventListener(type, ({ target }) => target.querySelectorAll(".explorer").forEach(connect));
+  }
 })();

@@ -1,0 +1,75 @@
+"""What a page needs for its cells to be run: the scripts, the editor and a few settings."""
+
+import importlib.util
+import json
+import os
+import re
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from sphinx.application import Sphinx
+
+from lifelib.book import pyodide
+from lifelib.book._markup import notebook_name
+from lifelib.book.launch import COPY_VARIABLE, WHEEL_VARIABLE
+
+# Each uses only those before it while it loads.
+_SCRIPTS = [
+    "worker", "downloads", "python", "storage", "result", "cell", "session", "notebook", "page",
+]  # fmt: skip
+_EDITOR = ["lib/codemirror.js", "mode/python/python.js", "lib/codemirror.css"]
+_INTRO = (
+    '<p class="live-intro pst-js-only">You can change any cell, and run it in this page. The first '
+    f"Run downloads Python, up to {pyodide.MEGABYTES} MB.</p>"
+)
+_HMD_BOX = (
+    '<div class="file-box pst-js-only"><label>Choose your HMD files or zip, or drop them here, to '
+    "redraw the figures with their observed points. They stay in your browser. "
+    '<input type="file" multiple disabled></label><p role="status"></p></div>'
+)
+_FOLDED_HMD_BOX = (
+    '<details class="live-intro pst-js-only"><summary>Use your own HMD files</summary>'
+    f"{_HMD_BOX}</details>"
+)
+
+
+def editor_files() -> list[str]:
+    """CodeMirror, as the classic Jupyter Notebook ships it. Each script carries its credit."""
+    package = importlib.util.find_spec("nbclassic")
+    assert package and package.origin  # the build has checked
+    folder = Path(package.origin).parent / "static" / "components" / "codemirror"
+    return [str(folder / name) for name in _EDITOR]
+
+
+def make_live(app: Sphinx, page: str, _template: str, context: dict[str, Any], _: Any) -> None:
+    name = page.removeprefix("chapters/")
+    if not (notebook := notebook_name(name)):
+        return
+    for script in ["codemirror", "python", *(f"live/{each}" for each in _SCRIPTS)]:
+        app.add_js_file(f"{script}.js", loading_method="defer")
+    app.add_css_file("codemirror.css", priority=890)
+    app.add_css_file("live/live.css", priority=910)
+
+    root = "../" * page.count("/")
+    has_copy = os.environ.get(COPY_VARIABLE)
+    settings = {
+        "name": name,
+        "root": root,
+        "notebook": f"notebooks/{notebook}",
+        "wheel": quote(os.environ[WHEEL_VARIABLE]),
+        "pyodide": f"{root}{pyodide.FOLDER}/" if has_copy else pyodide.PUBLIC_ADDRESS,
+        "megabytes": pyodide.MEGABYTES,
+        "lock": pyodide.LOCK,
+        "core": pyodide.CORE,
+        "packages": pyodide.PACKAGES,
+        "latePackages": pyodide.LATE_PACKAGES,
+    }
+    body, intro = context["body"], _INTRO
+    if name.startswith("replication/"):
+        body = body.replace('<div class="cell ', f'{_HMD_BOX}<div class="cell ', 1)
+    elif f"chapters/replication/{name}" in app.env.found_docs:
+        intro += _FOLDED_HMD_BOX
+    body = re.sub(r'<p class="notebook-buttons">.*?</p>', lambda m: m[0] + intro, body, count=1)
+    data = f'<script type="application/json" id="live-page">{json.dumps(settings)}</script>'
+    context["body"] = body + data

@@ -1,0 +1,79 @@
+// The space under a cell: the book's result, or that of the reader's own run.
+"use strict";
+
+live.element = function (tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+};
+
+live.Result = class {
+  #box;
+  #books;
+  #figure;
+  #alt;
+  #isOld = false;
+
+  constructor(box) {
+    this.#box = box;
+    this.#books = [...box.childNodes];
+    this.#figure = box.querySelector("figure");
+    this.#alt = box.querySelector("img")?.alt;
+    box.classList.add("live-output");
+  }
+
+  restore() {
+    this.#box.replaceChildren(...this.#books);
+    this.#box.style.minHeight = "";
+  }
+
+  // The old result stays until there is a new one, and so does its height, or the page would jump.
+  begin() {
+    this.#isOld = true;
+  }
+
+  finish() {
+    this.#clearIfOld();
+    const release = () => (this.#box.style.minHeight = "");
+    Promise.allSettled([...this.#box.querySelectorAll("img")].map((img) => img.decode())).then(release);
+  }
+
+  add(kind, text, isBooksCode) {
+    this.#clearIfOld();
+    const { element } = live;
+    const last = this.#box.lastElementChild;
+    if (kind === "image") {
+      const alt = (isBooksCode && this.#alt) || "A figure drawn by the code in this cell.";
+      this.#box.append(this.#captioned(element("img", { src: text, alt })));
+    } else if (kind === "html") {
+      const shown = element("div", { className: "output text_html", innerHTML: text });
+      this.#box.append(this.#captioned(shown));
+      shown.dispatchEvent(new Event("live-result", { bubbles: true }));
+      if (shown.querySelector(".dataframe")) shown.tabIndex = 0; // it may scroll
+      if (/\$|\\[([]/.test(shown.textContent)) window.MathJax?.typesetPromise?.([shown]);
+    } else if (kind === "latex") {
+      const formula = `\\[${text.trim().replace(/^\$+|\$+$/g, "")}\\]`;
+      this.#box.append(element("div", { className: "output text_latex math" }, formula));
+      window.MathJax?.typesetPromise?.([this.#box.lastElementChild]);
+    } else if (last?.classList.contains(`live-${kind}`)) {
+      last.append(text);
+    } else {
+      this.#box.append(element("pre", { className: `output live-${kind}` }, text));
+    }
+  }
+
+  #clearIfOld() {
+    if (!this.#isOld) return;
+    this.#isOld = false;
+    this.#box.style.minHeight = `${this.#box.offsetHeight}px`;
+    this.#box.replaceChildren();
+  }
+
+  // The first picture keeps the book's caption, and the address that links lead to.
+  #captioned(picture) {
+    if (!this.#figure || this.#box.querySelector("figure")) return picture;
+    const figure = this.#figure.cloneNode(false);
+    figure.append(picture, this.#figure.querySelector("figcaption")?.cloneNode(true) ?? "");
+    return figure;
+  }
+};

@@ -1,0 +1,42 @@
+"""The library's wheel, which the site carries for its own cells and for readers to install."""
+
+import base64
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from urllib.parse import quote
+
+from lifelib._paths import IS_INSTALLED, ROOT
+
+# The wheel's name changes with its contents. Notebooks install through this file, which stays.
+REQUIREMENTS = "install.txt"
+
+
+def build_wheel(folder: Path) -> Path:
+    """Of the library that is running, whether that is a checkout or was itself installed."""
+    with tempfile.TemporaryDirectory() as scratch:
+        source = ROOT
+        if IS_INSTALLED:  # put the checkout's layout together again
+            source = shutil.copytree(ROOT, Path(scratch) / "source")
+            left_out = shutil.ignore_patterns(ROOT.name, "__pycache__")
+            shutil.copytree(ROOT.parent, source / "lifelib", ignore=left_out)
+        command = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", str(folder)]
+        done = subprocess.run(command, cwd=source, capture_output=True, text=True)
+    if done.returncode:
+        raise ValueError(f"the library's wheel could not be built: {done.stderr.strip()}")
+    return next(folder.glob("*.whl"))
+
+
+def add_wheel(wheel: Path, site: Path, site_url: str | None) -> None:
+    shutil.copy(wheel, site)
+    write_as_script(wheel.read_bytes(), site / "python" / "library.js")
+    if site_url:
+        (site / REQUIREMENTS).write_text(f"{site_url}/{quote(wheel.name)}\n", "utf-8")
+
+
+def write_as_script(content: bytes, path: Path) -> None:
+    """A page that is opened from disk can run a script, but can fetch no file."""
+    path.parent.mkdir(exist_ok=True)
+    path.write_bytes(b'live.deliver("' + base64.b64encode(content) + b'");\n')

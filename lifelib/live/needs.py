@@ -1,0 +1,114 @@
+"""Which of the cells above it a cell needs."""
+
+import ast
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A cell as the page has it now. `broken` means that this code failed or was stopped."""
+
+    id: str
+    kind: Literal["chapter", "folded", "solution", "scratch"]
+    code: str
+    original: str = ""
+    broken: bool = False
+    resets: int = 0
+    file: str | None = None
+
+
+@dataclass
+class Names:
+    """What some code takes from earlier cells, what it defines, and what it alters in place."""
+
+    read: set[str] = field(default_factory=set)
+    defined: set[str] = field(default_factory=set)
+    altered: set[str] = field(default_factory=set)
+    imported: set[str] = field(default_factory=set)
+
+
+def needed_by(target: Cell, cells: Sequence[Cell]) -> list[Cell]:
+    """The cells to run before `target`, in order.
+
+    The chapter's open cells always count, as they may act in ways that no name shows, such as
+    by drawing random numbers. A folded or broken cell counts only if a name leads to it. So does
+    an earlier solution, for a solution, and an earlier scratch cell, for a scratch cell.
+    """
+    above = cells[: cells.index(target)]
+    # `plt.show()` looks like `rates.append(1)`, but no later cell depends on it.
+    modules = {name for cell in above for name in names_in(cell.original).imported}
+    wanted, needed = set(names_in(target.code).read), []
+    for cell in reversed(above):
+        if cell.kind in ("solution", "scratch") and cell.kind != target.kind:
+            continue
+        names = names_in(cell.code)
+        supplied = names.defined | (names.altered - modules)
+        if cell.broken:
+            supplied |= names_in(cell.original).defined
+        if (cell.kind == "chapter" and not cell.broken) or supplied & wanted or "*" in supplied:
+            needed.append(cell)
+            wanted = (wanted - names.defined) | names.read
+    return needed[::-1]
+
+
+@cache
+def names_in(code: str) -> Names:
+    """Code that is not Python has none. The error is reported when it is run."""
+    names = Names()
+    try:
+        tree = ast.parse(code)
+    except (SyntaxError, ValueError):
+        return names
+    _visit(tree, names)
+    return names
+
+
+_COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+_SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef, ast.Lambda, *_COMPREHENSIONS)
+
+
+def _visit(node: ast.AST, names: Names) -> None:
+    match node:
+        case ast.Name(ctx=ast.Load()) | ast.AugAssign(target=ast.Name()):
+            name = _name_behind(node.target if isinstance(node, ast.AugAssign) else node)
+            names.read |= name - names.defined
+        case ast.Name(id=new) | ast.arg(arg=new):
+            names.defined.add(new)
+        case ast.FunctionDef(name=new) | ast.AsyncFunctionDef(name=new) | ast.ClassDef(name=new):
+            names.defined.add(new)
+        case ast.alias():
+            new = node.asname or node.name.partition(".")[0]
+            names.defined.add(new)
+            names.imported.add(new)
+        case ast.Subscript(ctx=ast.Store()) | ast.Attribute(ctx=ast.Store()):
+            names.altered |= _name_behind(node)
+        case ast.Expr(value=ast.Call(func=ast.Attribute() as method)):
+            names.altered |= _name_behind(method)
+
+    # What a function or comprehension defines is its own, but what it reads may be the page's.
+    inside = Names(names.read, set(names.defined)) if isinstance(node, _SCOPES) else names
+    for child in _in_running_order(node):
+        _visit(child, inside)
+
+
+def _in_running_order(node: ast.AST) -> Iterator[ast.AST]:
+    """In ``x = x + 1`` the value comes first, and in a comprehension the ``for`` does."""
+    children = list(ast.iter_child_nodes(node))
+    if isinstance(node, ast.Assign | ast.AnnAssign | ast.NamedExpr):
+        first = [node.value]
+    elif isinstance(node, ast.For | ast.comprehension):
+        first = [node.iter]
+    else:
+        first = [child for child in children if isinstance(child, ast.comprehension)]
+    yield from filter(None, first)
+    yield from (child for child in children if child not in first)
+
+
+def _name_behind(node: ast.AST) -> set[str]:
+    """The `toy` of ``toy.loc[0]``, if there is such a name."""
+    while isinstance(node, ast.Subscript | ast.Attribute):
+        node = node.value
+    return {node.id} if isinstance(node, ast.Name) else set()
