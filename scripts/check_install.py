@@ -4,21 +4,41 @@ import argparse
 import csv
 import json
 import os
+import re
 import secrets
 import shutil
 import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 from playwright.sync_api import Page, expect, sync_playwright
 
+from lifelib.book.build import build
+
 ROOT = Path(__file__).resolve().parents[1]
 MOST_SECONDS, MOST_FOR_A_CELL, MOST_BYTES = 15, 5, 10**9
+COLAB_PYTHON = "python3.13"
+COLAB = [
+    "numpy==2.1.3", "pandas==2.2.3", "scipy==1.16.3", "matplotlib==3.10.0", "ipython==7.34.0",
+    "ipywidgets==7.7.1", "ipykernel==6.17.1",
+]  # fmt: skip
+# What the page of ipywidgets 7 sends when a file is chosen.
+UPLOAD = """
+from lifelib.display import Upload
+import lifelib as ll
+button, result = Upload(lambda path: next(iter(ll.read(path)))).widget().children
+content = b"age,mx\\n90,0.25\\n91,0.25\\n"
+button.set_state({"metadata": [{"name": "mine.csv"}], "data": [content], "_counter": 1})
+print(result.value)
+"""
 # Runs a notebook, and prints its kernel's peak memory in kilobytes and its slowest cell's seconds.
 RUN_NOTEBOOK = """
 import sys, datetime, nbclient, nbformat
@@ -38,9 +58,9 @@ print(notebook.cells[-1].outputs[0].text, max(end - start for start, end in time
 class Environment:
     """A new virtual environment, beside a clone of the project."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, python: str) -> None:
         self.folder, self.clone = folder, folder / "clone"
-        subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)
+        subprocess.run([python, "-m", "venv", folder / "venv"], check=True)
         subprocess.run(["git", "clone", "--quiet", ROOT, self.clone], check=True)
         kept = {k: v for k, v in os.environ.items() if not k.startswith(("LIFELIB", "PYTHON"))}
         self.variables = kept | {"PATH": f"{folder / 'venv/bin'}{os.pathsep}{kept['PATH']}"}
@@ -52,11 +72,12 @@ class Environment:
         require(done.returncode == 0, f"{command} failed:\n{done.stderr[-3000:]}")
         return done.stdout
 
+    def versions(self) -> dict[str, str]:
+        packages = json.loads(self.run("pip", "list", "--format=json"))
+        return {each["name"].lower(): each["version"] for each in packages}
+
     def require_no_extras(self) -> None:
-        names = {
-            each["name"].lower() for each in json.loads(self.run("pip", "list", "--format=json"))
-        }
-        require(not {"sphinx", "nbgrader"} & names, "the library alone brought an extra")
+        require(not {"sphinx", "nbgrader"} & set(self.versions()), "the library brought an extra")
 
 
 def require(condition: bool, problem: str) -> None:
@@ -174,17 +195,56 @@ def git(environment: Environment) -> None:
     installed(environment, f"git+file://localhost{environment.clone}")
 
 
+def colab(environment: Environment) -> None:
+    """On Colab's versions, follow the line at the top of a notebook from a published site."""
+    environment.run("pip", "install", *COLAB, "nbclient")
+    before = environment.versions()
+    site = environment.folder / "site"
+    with serving(site) as address:
+        build(site, source=environment.clone, site_url=address)
+        first = (site / "notebooks/01-life-tables.ipynb").read_text("utf-8")
+        (line,) = re.findall(r"`%(pip install [^`]*)`", first)
+        environment.run(*line.split())
+    changed = before.items() - environment.versions().items()
+    require(not changed, f"installing the library replaced {sorted(changed)}")
+    environment.require_no_extras()
+
+    environment.run("lifelib", "notebooks", "class", "--solutions")
+    environment.run("lifelib", "assignments", "course", "--seed", "1", "--site-url", address)
+    assignment = next((environment.folder / "course/source").glob("*/*.ipynb"))
+    require(line in assignment.read_text("utf-8"), "an assignment gives another install line")
+    notebooks = sorted((environment.folder / "class").glob("*.ipynb"))
+    for path in notebooks:
+        environment.run("python", "-c", RUN_NOTEBOOK, path, cwd=path.parent)
+    require("4.00" in environment.run("python", "-c", UPLOAD), "an upload was not read")
+    print(f"`{line}` changed none of {len(before)} packages.")
+    print(f"All {len(notebooks)} notebooks ran, with their solutions, and an upload was read.")
+
+
+@contextmanager
+def serving(folder: Path) -> Iterator[str]:
+    handler = partial(SimpleHTTPRequestHandler, directory=str(folder))
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (binder, wheel, git)}
+    parts = {part.__name__: part for part in (binder, colab, wheel, git)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     chosen = parser.parse_args().parts or list(parts)
     if unknown := set(chosen) - set(parts):
         parser.error(f"unknown part {min(unknown)!r}")
+    if "colab" in chosen and not shutil.which(COLAB_PYTHON):
+        parser.error(f"the part 'colab' needs {COLAB_PYTHON} on the PATH")
     for name in chosen:
         print(f"{name}:", flush=True)
         with tempfile.TemporaryDirectory() as folder:
-            parts[name](Environment(Path(folder)))
+            parts[name](
+                Environment(Path(folder), COLAB_PYTHON if name == "colab" else sys.executable)
+            )
 
 
 if __name__ == "__main__":

@@ -12,8 +12,8 @@ from .notebook import run_page
 
 mpl.use("agg")
 FOLDERS = {
-    name: os.environ.get(name)
-    for name in ("LIFELIB_HMD", "LIFELIB_SAMPLES", "LIFELIB_CAUSES", "LIFELIB_RELEASED")
+    f"LIFELIB_{name}": os.environ.get(f"LIFELIB_{name}")
+    for name in ("HMD", "SAMPLES", "CAUSES", "RELEASED", "PYODIDE")
 }
 
 
@@ -71,6 +71,11 @@ def causes_folder():
 @pytest.fixture(scope="session")
 def released():
     return folder_named_by("LIFELIB_RELEASED")
+
+
+@pytest.fixture(scope="session")
+def pyodide_folder():
+    return folder_named_by("LIFELIB_PYODIDE")
 
 
 @pytest.fixture(scope="session")

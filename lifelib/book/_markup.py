@@ -1,12 +1,13 @@
 """Turn the book's MyST markup into the plain Markdown that JupyterLab shows."""
 
 import re
-import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jupytext
+from pybtex.database import parse_file
+from pybtex.richtext import Text
 
 from lifelib.book.launch import Addresses
 
@@ -15,7 +16,13 @@ _NUMBERED_MATH = re.compile(r"\$\$ \(([\w-]+)\)$", re.M)
 _EXERCISE = re.compile(r"```\{exercise\} ([^\n]*)\n:label: (\S+)\n(.*?)\n```", re.S)
 _TERM = re.compile(r"\{term\}`([^`<]+?)\s*(?:<([^`]*)>)?`")
 _PLACES = ["journal", "booktitle", "howpublished", "publisher"]
-_ACCENTS = {"'": "\u0301", "`": "\u0300", '"': "\u0308"}
+
+
+class Work(NamedTuple):
+    authors: str
+    year: str
+    title: str
+    place: str
 
 
 def figure_of(cell: Any) -> dict[str, str]:
@@ -25,7 +32,9 @@ def figure_of(cell: Any) -> dict[str, str]:
 def number_of(page: str) -> str:
     """What a page's figures are numbered by: "3" for a chapter, and "R3" for its replication."""
     match = re.match(r"(replication/)?(\d+)-", page)
-    return f"{'R' * bool(match[1])}{int(match[2])}" if match else ""
+    if not match:
+        return ""
+    return f"R{int(match[2])}" if match[1] else str(int(match[2]))
 
 
 def notebook_name(page: str) -> str | None:
@@ -42,7 +51,7 @@ class Markup:
 
     pages: dict[str, Any]
     addresses: Addresses
-    works: dict[str, dict[str, str]]
+    works: dict[str, Work]
     numbers: dict[str, str] = field(default_factory=dict)
     homes: dict[str, str] = field(default_factory=dict)
     glossary: dict[str, str] = field(default_factory=dict)
@@ -54,7 +63,7 @@ class Markup:
             path.relative_to(folder).with_suffix("").as_posix(): jupytext.read(path)
             for path in sorted([*folder.glob("*.md"), *folder.glob("replication/*.md")])
         }
-        markup = cls(pages, addresses, _works((folder / "references.bib").read_text("utf-8")))
+        markup = cls(pages, addresses, _works(folder / "references.bib"))
         for name, notebook in pages.items():
             text = "\n".join(c.source for c in notebook.cells if c.cell_type == "markdown")
             labels = {
@@ -107,10 +116,8 @@ class Markup:
     def references(self, text: str) -> str:
         """A list of the works that some MyST text cites."""
         cited = {k.strip() for m in re.findall(r"\{cite:.\}`(.+?)`", text) for k in m.split(",")}
-        lines = []
-        for work in (self.works[key] for key in sorted(cited)):
-            place = next(filter(None, map(work.get, _PLACES)), "")
-            lines.append(f"- {_authors(work)} ({work['year']}). {work['title']}. {place}")
+        works = [self.works[key] for key in sorted(cited)]
+        lines = [f"- {work.authors} ({work.year}). {work.title}. {work.place}" for work in works]
         return "\n".join(["## References\n", *lines]) if lines else ""
 
     def _meaning(self, term: re.Match[str]) -> str:
@@ -125,38 +132,38 @@ class Markup:
     def _citation(self, style: str, keys: str) -> str:
         works = [self.works[key.strip()] for key in keys.split(",")]
         if style == "t":
-            return ", ".join(f"{_authors(work)} ({work['year']})" for work in works)
-        return "(" + "; ".join(f"{_authors(work)}, {work['year']}" for work in works) + ")"
+            return ", ".join(f"{work.authors} ({work.year})" for work in works)
+        return "(" + "; ".join(f"{work.authors}, {work.year}" for work in works) + ")"
 
     def _link(self, text: str, label: str, page: str, quiet: bool = False) -> str:
         """To the site if its address is known, or else to a notebook, or else in words."""
-        if label not in self.homes:
+        if label.startswith("source-"):  # the build checks these, which no page's text holds
+            home = "source"
+        elif label in self.homes:
+            home = self.homes[label]
+        else:
             raise ValueError(f"nothing in the book has the label {label!r}")
-        if (home := self.homes[label]) == page:
+        if home == page:
             return text
         if self.addresses.site:
             anchor = "" if label.endswith(".md") else f"#{label}"
             return f"[{text}]({self.addresses.site}/chapters/{home}.html{anchor})"
         if home in self.chapters:
             return text if quiet else f"[{text}]({home}.ipynb)"
-        return f"{text} (in the book's web edition)"
+        return text if home == "source" else f"{text} (in the book's web edition)"
 
 
-def _works(bibliography: str) -> dict[str, dict[str, str]]:
-    return {
-        key: {
-            name: _without_tex(value)
-            for name, value in re.findall(r"(\w+) = \{((?:[^{}]|\{[^{}]*\})*)\}", fields)
-        }
-        for key, fields in re.findall(r"@\w+\{([^,]+),(.*?)\n\}", bibliography, re.S)
-    }
+def _works(bibliography: Path) -> dict[str, Work]:
+    works = {}
+    for key, entry in parse_file(bibliography, "bibtex", encoding="utf-8").entries.items():
+        people = entry.persons["author"]
+        names = [_without_tex(" ".join(p.prelast_names + p.last_names)) for p in people]
+        authors = f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
+        place = next((entry.fields[name] for name in _PLACES if name in entry.fields), "")
+        title = _without_tex(entry.fields["title"])
+        works[key] = Work(authors, entry.fields["year"], title, _without_tex(place))
+    return works
 
 
 def _without_tex(value: str) -> str:
-    accented = re.sub(r"\\(['`\"])(\w)", lambda m: m[2] + _ACCENTS[m[1]], value)
-    return unicodedata.normalize("NFC", re.sub(r"[{}\\]", "", accented).replace("--", "–"))
-
-
-def _authors(work: dict[str, str]) -> str:
-    surnames = [author.split(",")[0] for author in work["author"].split(" and ")]
-    return f"{surnames[0]} et al." if len(surnames) > 2 else " and ".join(surnames)
+    return Text.from_latex(value).render_as("text")

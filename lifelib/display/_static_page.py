@@ -168,7 +168,7 @@ def _control(slider: Slider, identifier: str) -> str:
     if slider.form == "buttons":
         buttons = "".join(
             f'<label><input type="radio" name="{identifier}" value="{k}" autocomplete="off" '
-            f"disabled{' checked' * (k == slider.start)}>{text}</label>"
+            f"disabled{' checked' if k == slider.start else ''}>{text}</label>"
             for k, text in enumerate(texts)
         )
         return (
@@ -179,7 +179,7 @@ def _control(slider: Slider, identifier: str) -> str:
     shared = f'data-control id="{identifier}" autocomplete="off" disabled'
     if slider.form == "menu":
         options = "".join(
-            f'<option value="{k}"{" selected" * (k == slider.start)}>{text}</option>'
+            f'<option value="{k}"{" selected" if k == slider.start else ""}>{text}</option>'
             for k, text in enumerate(texts)
         )
         return f"{start}<select {shared}>{options}</select>"

@@ -41,7 +41,7 @@ def show_table(
         columns=frame.columns.set_names([*frame.columns.names[:-1], frame.index.name]),
     )
     html = cells.to_html(border=0).replace('halign="left"', 'class="spanner"')
-    text = f"<strong>{escape(title)}</strong> " * bool(title) + escape(caption)
+    text = f"<strong>{escape(title)}</strong> {escape(caption)}" if title else escape(caption)
     note = f'<p class="table-note">{text}</p>' if text else ""
     return Html(f'<div class="table-scroll" tabindex="0">{html}</div>{note}', cells.to_string())
 

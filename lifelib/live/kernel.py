@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -136,7 +137,7 @@ def _run_code(code: str, file: str, variables: Variables, output: Output) -> Non
     def show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
         output.write("warning", errors.describe_warning(message, category, file))
 
-    plt.show = output.show_figures
+    plt.show = partial(output.show_figures)  # matplotlib sets attributes, which a method refuses
     if "IPython" in code and importlib.util.find_spec("IPython"):
         vars(importlib.import_module("IPython.display"))["display"] = output.display
     with redirect_stdout(output.stdout), redirect_stderr(output.stderr), warnings.catch_warnings():

@@ -33,25 +33,41 @@ class Names:
 def needed_by(target: Cell, cells: Sequence[Cell]) -> list[Cell]:
     """The cells to run before `target`, in order.
 
-    The chapter's open cells always count, as they may act in ways that no name shows, such as
-    by drawing random numbers. A folded or broken cell counts only if a name leads to it. So does
-    an earlier solution, for a solution, and an earlier scratch cell, for a scratch cell.
+    The chapter's open cells count, as they may act in ways that no name shows, such as by
+    drawing random numbers. One that is folded, or cannot run, counts only if a name leads to it.
+    So does an earlier solution, for a solution, and an earlier scratch cell, for a scratch cell.
     """
-    above = cells[: cells.index(target)]
+    kinds = ("chapter", "folded", target.kind)
+    above = [cell for cell in cells[: cells.index(target)] if cell.kind in kinds]
+    cannot_run = _broken_or_resting_on_one(above)
     # `plt.show()` looks like `rates.append(1)`, but no later cell depends on it.
     modules = {name for cell in above for name in names_in(cell.original).imported}
     wanted, needed = set(names_in(target.code).read), []
     for cell in reversed(above):
-        if cell.kind in ("solution", "scratch") and cell.kind != target.kind:
-            continue
         names = names_in(cell.code)
-        supplied = names.defined | (names.altered - modules)
-        if cell.broken:
-            supplied |= names_in(cell.original).defined
-        if (cell.kind == "chapter" and not cell.broken) or supplied & wanted or "*" in supplied:
+        supplied = _promised_by(cell) | (names.altered - modules)
+        always = cell.kind == "chapter" and cell not in cannot_run
+        if always or supplied & wanted or "*" in supplied:
             needed.append(cell)
             wanted = (wanted - names.defined) | names.read
     return needed[::-1]
+
+
+def _broken_or_resting_on_one(cells: Sequence[Cell]) -> list[Cell]:
+    found: list[Cell] = []
+    missing: set[str] = set()
+    for cell in cells:
+        if cell.broken or names_in(cell.code).read & missing:
+            found.append(cell)
+            missing |= _promised_by(cell)
+        else:
+            missing -= _promised_by(cell)
+    return found
+
+
+def _promised_by(cell: Cell) -> set[str]:
+    """A broken cell may have lost the lines that later cells rely on."""
+    return names_in(cell.code).defined | names_in(cell.original if cell.broken else "").defined
 
 
 @cache

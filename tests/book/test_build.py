@@ -13,13 +13,13 @@ from ..notebook import CHAPTERS
 HEADER = (CHAPTERS / "welcome.md").read_text("utf-8").split("\n# ")[0]
 
 
-def one_page_book(folder, cell, prose=""):
+def one_page_book(folder, cell, prose="", name="page"):
     (folder / "chapters").mkdir(parents=True, exist_ok=True)
     shutil.copy(ROOT / "_config.yml", folder)
     (folder / "chapters/references.bib").write_text("")
-    (folder / "_toc.yml").write_text("format: jb-book\nroot: chapters/page\n")
+    (folder / "_toc.yml").write_text(f"format: jb-book\nroot: chapters/{name}\n")
     page = f"{HEADER}\n# Page\n\n```{{code-cell}} ipython3\n{cell}\n```\n\n{prose}\n"
-    (folder / "chapters/page.md").write_text(page, "utf-8")
+    (folder / f"chapters/{name}.md").write_text(page, "utf-8")
     return folder
 
 
@@ -40,9 +40,7 @@ def test_any_fault_fails_the_build_and_is_shown(tmp_path, capfd, cell, prose, ca
 
 
 def test_with_no_repository_there_is_no_launch_button(tmp_path):
-    book = one_page_book(tmp_path / "book", "x = 1")
-    (book / "chapters/page.md").rename(book / "chapters/01-page.md")
-    (book / "_toc.yml").write_text("format: jb-book\nroot: chapters/01-page\n")
+    book = one_page_book(tmp_path / "book", "x = 1", name="01-page")
     site = build(tmp_path / "site", source=book).parent
     page = (site / "chapters/01-page.html").read_text("utf-8")
     assert "binder" not in page.lower() and 'href="../notebooks/01-page.ipynb"' in page

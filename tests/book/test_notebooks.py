@@ -36,7 +36,7 @@ def test_both_copies_of_a_chapter(name, capsys):
         assert not any(key in text for key in MARKUP.works if key[-1].isdigit())
         assert "In the glossary" not in text and re.search(r"^- \*\*\w.*\*\*: \w", text, re.M)
         assert "**Do not run `pip install lifelib`**" in notebook.cells[0].source[:500]
-    assert "git+https://github.com/owner/book" in linked.cells[0].source
+    assert f"%pip install -r {SITE}/install.txt" in linked.cells[0].source
     targets = re.findall(r"\]\((\S+?)\)", text)
     assert "web edition" not in text and all(t.startswith("https://") for t in targets)
 

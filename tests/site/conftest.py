@@ -1,19 +1,15 @@
 import shutil
-import threading
-from functools import cache, partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from functools import cache
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from lifelib.book.build import build
+from lifelib.book.pyodide import PUBLIC_ADDRESS
+
+from .reader import Reader, serving
 
 REPOSITORY = "owner/book"
-
-
-class QuietHandler(SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
 
 
 @pytest.fixture(scope="session")
@@ -39,10 +35,14 @@ def sites(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def server(sites):
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=sites[0])) as httpd:
-        threading.Thread(target=httpd.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{httpd.server_port}/"
-        httpd.shutdown()
+    with serving(sites[0]) as address:
+        yield address
+
+
+@pytest.fixture(scope="session")
+def pyodide_server(pyodide_folder):
+    with serving(pyodide_folder) as address:
+        yield address
 
 
 @pytest.fixture
@@ -68,6 +68,38 @@ def visit(browser, sites, server):
         if options.get("java_script_enabled", True):
             page.evaluate("async () => { await window.MathJax?.startup?.promise }")
         return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+@pytest.fixture
+def read(browser, sites, server, pyodide_server):
+    """Opens a page whose cells can be run. The Pyodide folder answers for the public address."""
+    faults, contexts = [], []
+
+    def guard(route):
+        url = route.request.url
+        if url.startswith(PUBLIC_ADDRESS):
+            there = url.replace(PUBLIC_ADDRESS, pyodide_server)
+            route.fulfill(
+                status=307, headers={"Location": there, "Access-Control-Allow-Origin": "*"}
+            )
+        elif url.startswith((server, pyodide_server, "file:", "blob:")):
+            route.continue_()
+        else:
+            faults.append(f"outside request: {url}")
+            route.abort()
+
+    def open_page(name, site=None, width=1280, **options):
+        contexts.append(browser.new_context(viewport={"width": width, "height": 850}, **options))
+        contexts[-1].route("**/*", guard)
+        page = contexts[-1].new_page()
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.goto(f"{site or server + sites[1](None).name}/chapters/{name}.html")
+        return Reader(page)
 
     yield open_page
     for context in contexts:

@@ -73,6 +73,14 @@ live.Cell = class {
     const frame = this.#editor.getWrapperElement();
     // The theme turns the page on the arrows, and searches on "/".
     frame.addEventListener("keydown", (event) => event.stopPropagation());
+    // Text that comes with no key press, as from dictation, may hold several lines. The editor
+    // cannot read those back from the page, so it is handed them.
+    field.addEventListener("beforeinput", (event) => {
+      if (event.inputType !== "insertText" || !event.cancelable || event.isComposing) return;
+      event.preventDefault();
+      this.#editor.display.input.pollSelection();
+      this.#editor.replaceSelection(event.data ?? "\n", "end", "+input");
+    });
     // An editor cannot measure itself while it is folded away.
     let width = null;
     new ResizeObserver(([{ contentRect }]) => {
@@ -82,9 +90,10 @@ live.Cell = class {
     this.#editor.on("changes", () => this.#changed());
   }
 
-  // The editor reads what was pasted or dictated a moment late.
+  // The editor reads what a phone's keyboard wrote a moment late.
   takeTyping() {
-    this.#editor.display.input.pollContent?.();
+    const { input } = this.#editor.display;
+    if (input.composing || input.readDOMTimeout) input.pollContent();
   }
 
   #changed() {

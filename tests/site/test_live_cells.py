@@ -1,0 +1,230 @@
+"""Editing, stopping and keeping code, with real Pyodide. Each test starts Python, so does a lot."""
+
+import base64
+import zipfile
+
+import nbformat
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from lifelib.book.build import build
+from lifelib.book.pyodide import PUBLIC_ADDRESS
+
+from ..book.test_build import one_page_book
+from ..notebook import run_cells
+from .reader import PATIENCE_MS, Reader
+
+FIRST = "01-life-tables"
+LIVES = "lives = np.array"
+
+
+def download(reader, link, folder):
+    with reader.page.expect_download() as started:
+        link.click()
+    started.value.save_as(folder / "mine.ipynb")
+    return nbformat.read(folder / "mine.ipynb", 4)
+
+
+def test_edit_stop_reset_and_reload(read):
+    reader = read(FIRST)
+    page, lives, toy = reader.page, reader.cell_with(LIVES), reader.cell_with("years_inside =")
+    book = reader.code(lives), reader.result(lives), reader.result(toy)
+    page.get_by_role("button", name="Run", exact=True).nth(1).wait_for()
+    assert not page.workers
+    assert not [url for url in requested(page) if "pyodide" in url or "library.js" in url]
+
+    reader.start(lives, "lives = np.array([10, 30, 50, 70, 90])\nlives.mean()")
+    expect(page.locator(".live-bar")).to_contain_text("Downloading Python, up to 54 MB")
+    reader.wait()
+    assert reader.result(lives) == "np.float64(50.0)"
+    expect(lives.get_by_text("Edited.")).to_be_visible()
+    assert reader.run(toy) != book[2]
+    expect(toy.get_by_text("This result came from changed code.")).to_be_visible()
+
+    endless = "print('going')\nwhile True:\n    pass"
+    reader.start(lives, endless)
+    reader.expect_running(lives, "going")
+    reader.scratch.first.get_by_role("textbox").fill("6 * 7")
+    reader.stop.click()
+    expect(reader.status(lives)).to_have_text("Stopped. Your code is kept.")
+    expect(reader.stop).to_have_count(0)
+    assert reader.code(lives) == endless
+    assert reader.run(reader.scratch.first) == "42"  # without going into the loop again
+    reader.run(toy)
+    expect(reader.status(toy)).to_contain_text("it needs a cell above")
+
+    reader.press(lives, "Reset")
+    assert (reader.code(lives), reader.result(lives), reader.result(toy)) == book
+    expect(lives.get_by_text("Edited.")).to_be_hidden()
+    assert reader.run(lives) == book[1]
+    reader.press(lives, "Undo")
+    page.reload()
+    expect(lives.get_by_text("Edited.")).to_be_visible()
+    assert (reader.code(lives), reader.code(reader.scratch.first)) == (endless, "6 * 7")
+
+
+def requested(page):
+    return page.evaluate("performance.getEntriesByType('resource').map((each) => each.name)")
+
+
+def test_each_kind_of_result_on_a_dark_phone(read):
+    reader = read(FIRST, width=390, color_scheme="dark", has_touch=True, is_mobile=True)
+    reader.unfold()
+    cell, output = reader.scratch.last, reader.scratch.last.locator(".live-output")
+    solution = reader.page.locator(".solution .live-cell").first
+    reader.run(solution, "secret = 1")
+    assert "NameError: name 'secret' is not defined" in reader.run(cell, "secret")
+    assert reader.run(cell, "len(lives)") == "10"
+
+    markup = "<img src=x onerror=alert(1)> $x^2$"
+    assert reader.run(cell, f"print({markup!r})") == markup
+    assert output.locator("img, mjx-container").count() == 0
+    flood = reader.run(cell, "for k in range(10**6): print(k)")
+    assert len(flood) < 2000 and flood.endswith("the rest is not shown.")
+    error = reader.run(cell, "x = 1\nll.load('atlantis')")
+    assert error.startswith("Line 2:  ll.load('atlantis')\nValueError") and error.count("\n") == 1
+    expect(cell.locator(".live-at-fault")).to_have_count(1)
+
+    code = "display(table, ll.fit('gompertz', table).law, plt.plot(lives)[0].figure)"
+    shown = reader.run(cell, f"{code}\nimport warnings\nwarnings.warn('Careful')")
+    assert shown.endswith("Line 3:  warnings.warn('Careful')\nUserWarning: Careful")
+    expect(output.locator("table").first).to_contain_text("100,000")
+    expect(output.locator("mjx-container").first).to_be_visible()
+    assert output.locator("img").evaluate("(img) => img.decode().then(() => img.naturalWidth)") > 0
+    assert reader.page.evaluate("document.documentElement.scrollWidth") <= 390
+    results = Axe().run(reader.page, ".live-cell.scratch", {"resultTypes": ["violations"]})
+    assert not [v for v in results.response["violations"] if v["impact"] in ("serious", "critical")]
+
+
+def test_by_keyboard_from_disk(read, sites):
+    reader = read(FIRST, site=sites[1](None).as_uri())
+    page, cell = reader.page, reader.cell_with(LIVES)
+    cell.get_by_role("textbox").focus()
+    page.keyboard.press("Control+End")
+    page.keyboard.type("\nprint(len(lives) / 4)")  # the theme would search on the slash
+    page.keyboard.press("ArrowLeft")  # and turn the page
+    page.keyboard.press("Shift+Enter")
+    reader.wait()
+    assert reader.result(cell).split() == ["67.0", "2.5"]
+    page.keyboard.press("Tab")
+    expect(cell.get_by_role("textbox")).not_to_be_focused()
+    page.keyboard.press("Shift+Tab")
+    expect(cell.get_by_role("textbox")).to_be_focused()
+
+    explorer = reader.cell_with("Explorer(")
+    readout, before = (
+        explorer.locator(".explorer-readout"),
+        explorer.locator(".explorer svg").first.element_handle(),
+    )
+    reader.unfold()
+    reader.run(explorer)
+    assert not before.evaluate("(old) => old.isConnected")
+    said = readout.inner_text()
+    explorer.locator("input[type=range]").first.press("ArrowLeft")
+    expect(readout).not_to_have_text(said)
+
+
+def test_a_site_with_its_own_pyodide_needs_no_network_even_from_disk(
+    read, pyodide_folder, tmp_path
+):
+    book = one_page_book(
+        tmp_path / "book", "import scipy\nprint(scipy.special.gamma(5))", name="01-a"
+    )
+    site = build(tmp_path / "site", source=book, pyodide=pyodide_folder).parent
+    reader = read("01-a", site=site.as_uri())
+    reader.page.route("http*://**", lambda route: route.abort())
+    assert reader.run(reader.cells.first) == "24.0"
+    expect(reader.status(reader.cells.first)).to_have_text("Done.")
+
+
+@pytest.mark.parametrize("fault", ["refused", "damaged"])
+def test_a_download_that_fails_says_so_and_offers_the_notebook(read, tmp_path, fault):
+    reader = read(FIRST)
+    cell = reader.cell_with(LIVES)
+    if fault == "refused":
+        reader.page.route(f"{PUBLIC_ADDRESS}*", lambda route: route.abort())
+    else:  # as by a network that puts its own page in a file's place
+        reader.page.route(f"{PUBLIC_ADDRESS}numpy*", lambda route: route.fulfill(body="Log in"))
+    assert reader.run(cell, "6 * 7") == "67.0"
+    expect(reader.status(cell)).to_contain_text("could not be downloaded from cdn.jsdelivr.net")
+    link = cell.get_by_role("link", name="download the notebook")
+    assert "6 * 7" in [each.source for each in download(reader, link, tmp_path).cells]
+    if fault == "damaged":
+        reader.page.unroute_all()
+        assert reader.run(cell) == "42"
+
+
+def test_the_notebook_holds_the_readers_work_and_runs(visit, tmp_path, capsys):
+    reader = Reader(visit(f"chapters/{FIRST}.html"))
+    cell = reader.cell_with(LIVES)
+    cell.get_by_role("textbox").fill(reader.code(cell).replace("[1, 34", "[2, 34"))
+    reader.scratch.first.get_by_role("textbox").fill("mine = 200 / 900")
+    reader.page.get_by_label("The death rate m90").fill("2/9")
+    reader.page.get_by_label("The death rate m90").press("Enter")
+    link = reader.page.get_by_role("link", name="Download the notebook with your work")
+    notebook = download(reader, link, tmp_path)
+    nbformat.validate(notebook)
+    ran = run_cells("mine", notebook.cells)
+    assert (ran.lives[0], ran.mine) == (2, 200 / 900)
+    assert "Exercise 1.1: right." in capsys.readouterr().out
+
+
+def test_code_saved_in_format_1_opens_even_if_the_books_cell_has_changed(visit):
+    page = visit(f"chapters/{FIRST}.html")
+    label = page.locator("form.answer").first.get_attribute("data-exercise")
+    saved = {f"exercise:{label}": "first = 1", f"{FIRST}:0bad": "second = 2"}
+    for key, code in saved.items():
+        page.evaluate("([k, v]) => localStorage.setItem(k, v)", [f"lifelib-code:1:{key}", code])
+    page.reload()
+    scratch = page.locator(".live-cell.scratch")
+    expect(scratch.first.get_by_role("textbox")).to_have_text("first = 1")
+    expect(scratch.last.get_by_role("textbox")).to_have_text("second = 2")
+
+
+def test_without_scripts_the_code_is_there_and_nothing_invites_a_run(visit):
+    page = visit(f"chapters/{FIRST}.html", java_script_enabled=False)
+    expect(page.get_by_text(LIVES)).to_be_visible()
+    assert "first Run" not in page.locator("article").inner_text()
+
+
+def test_chapter_9_takes_a_dropped_file(read, samples):
+    reader = read("09-your-own-table")
+    cell = reader.cell_with("Upload(last_table)")
+    sent = []
+    reader.page.on("request", lambda request: request.post_data and sent.append(request.url))
+    reader.drop(cell.locator(".file-box"), "mine.csv", "age,mx\n90,0.25\n91,0.25\n")
+    expect(cell.locator("table")).to_contain_text("4.00")
+    assert reader.run(reader.scratch.last, "len(list(ll.read(upload.path)))") == "1"
+
+    cell.locator("input[type=file]").set_input_files(samples / "nchs_Table01.xlsx")
+    reader.wait()
+    expect(cell.get_by_role("alert")).to_contain_text("CSV")
+    cell.locator("input[type=file]").set_input_files(samples / "destatis_12621-0001_de.csv")
+    reader.wait()
+    expect(cell.locator("table")).to_be_visible()
+    assert not sent
+
+
+def test_a_replication_page_redraws_with_the_readers_hmd_zip(read, sites, hmd_folder, tmp_path):
+    name = "replication/07-tomaschitz"
+    with zipfile.ZipFile(tmp_path / "hmd.zip", "w") as archive:
+        for path in hmd_folder.rglob("FRATNP.?ltper_1x1.txt"):
+            archive.write(path, path.relative_to(hmd_folder))
+    reader = read(name)
+    box = reader.page.locator(".file-box")
+    reader.drop(box, "notes.txt", "No table here")
+    expect(box).to_contain_text("Not used.")
+
+    def marks():
+        picture = reader.page.locator(".live-output img[src^='data:']").first.get_attribute("src")
+        return base64.b64decode(picture.partition(",")[2]).count(b"<use ")
+
+    reader.unfold()
+    reader.run(reader.cell_with("figures."))
+    without = marks()
+    box.locator("input").set_input_files(tmp_path / "hmd.zip")
+    expect(box).to_contain_text("Using your tables for FRATNP", timeout=PATIENCE_MS)
+    reader.wait()
+    assert marks() > without + 100  # a point for each age
+    assert "does not show its points" not in reader.page.locator("article").inner_text()
