@@ -21,6 +21,7 @@ from sphinx.util import logging
 from lifelib.book._markup import notebook_name, number_of
 from lifelib.book.launch import BINDER_VARIABLE, WHEEL_VARIABLE
 from lifelib.book.live_pages import editor_files, make_live
+from lifelib.book.source import Source
 from lifelib.display.explorer import STATIC_VARIABLE
 
 
@@ -36,6 +37,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     os.environ[STATIC_VARIABLE] = "1"  # the kernels inherit it
     ModifiedNotebookClient.kernel_manager_class = _EncryptedKernels
     app.add_role("wheel", _link_to_wheel)
+    app.add_directive("source", Source)
     app.add_css_file("book.css", priority=900)
     app.add_js_file("answers.js")
     app.add_js_file("explorer.js")

@@ -1,0 +1,68 @@
+"""The directive {source}, which shows the mathematics in one file of the library.
+
+That is each function whose docstring names the section that derives it. A page can link to it by
+the label ``source-MODULE.FUNCTION``.
+"""
+
+import ast
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from docutils import nodes
+from sphinx.util.docutils import SphinxDirective
+
+import lifelib
+
+CITATION = re.compile(r'Chapter\s+(\d+),\s+"([^"]+)"')
+
+
+def sections_cited(text: str) -> list[tuple[int, str]]:
+    """Each chapter's number and heading. A docstring may break a heading across lines."""
+    return [(int(number), " ".join(heading.split())) for number, heading in CITATION.findall(text)]
+
+
+def derived_in_the_book(code: str) -> Iterator[ast.FunctionDef]:
+    for node in ast.parse(code).body:
+        if isinstance(node, ast.FunctionDef) and sections_cited(ast.get_docstring(node) or ""):
+            yield node
+
+
+class Source(SphinxDirective):
+    """Its argument is a module below ``lifelib``, such as ``tables.arithmetic``."""
+
+    required_arguments = 1
+
+    def run(self) -> list[nodes.Node]:
+        (module,) = self.arguments
+        name = f"{module.replace('.', '/')}.py"
+        path = Path(lifelib.__file__).parent / name
+        if not path.is_file():
+            raise self.error(f"there is no file lifelib/{name}")
+        code = path.read_text("utf-8")
+        shown: list[nodes.Node] = []
+        for function in derived_in_the_book(code):
+            label = f"source-{module}.{function.name}".lower()
+            block = nodes.container(ids=[label], classes=["source"])
+            block += _highlighted(ast.get_source_segment(code, function) or "")
+            block += self._links_back(ast.get_docstring(function) or "")
+            self.env.domaindata["std"]["anonlabels"][label] = (self.env.docname, label)
+            shown.append(block)
+        if not shown:
+            raise self.error(f"no function in lifelib/{name} names a section of the book")
+        summary = f"<summary>The whole of <code>lifelib/{name}</code></summary>"
+        opening = nodes.raw("", f'<details class="whole-file">{summary}', format="html")
+        return [*shown, opening, _highlighted(code), nodes.raw("", "</details>", format="html")]
+
+    def _links_back(self, docstring: str) -> nodes.paragraph:
+        line = nodes.paragraph(text="Back to", classes=["source-links"])
+        for number, heading in sections_cited(docstring):
+            page = min(p for p in self.env.found_docs if p.startswith(f"chapters/{number:02}-"))
+            address = f"{Path(page).name}.html#{nodes.make_id(heading)}"
+            link = nodes.reference("", f"Chapter {number}: {heading}", refuri=address)
+            line += [nodes.Text(" "), link]
+        return line
+
+
+def _highlighted(code: str) -> nodes.literal_block:
+    return nodes.literal_block(code, code, language="python")
