@@ -2,9 +2,9 @@
 
 from lifelib import laws
 from lifelib.fitting import ConvergenceWarning, Fit, fit
-from lifelib.fitting.background import background_from_fit
-from lifelib.fitting.comparison import compare
+from lifelib.fitting.compare import compare
 from lifelib.fitting.many import fit_many
+from lifelib.fitting.methods.bongaarts import background_from_fit
 from lifelib.forecasting import Forecast, forecast
 from lifelib.readers import from_frame, load, load_causes, read, read_causes
 from lifelib.tables import LifeTable, TableCollection

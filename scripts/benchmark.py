@@ -28,10 +28,10 @@ import numpy as np
 import pandas as pd
 
 import lifelib as ll
-from lifelib.fitting._optimum import best_of
-from lifelib.fitting._rates import sample_for
-from lifelib.fitting._search import Problem
-from lifelib.fitting._space import LogRates, Space
+from lifelib.fitting.optimum import best_of
+from lifelib.fitting.rates import sample_for
+from lifelib.fitting.search import Problem
+from lifelib.laws.space import LogRates, Space
 
 RELEASE = "04b9eca"
 # Random starts are drawn log-uniformly from these ranges, which span human populations.

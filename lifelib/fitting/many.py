@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lifelib.fitting._observed import Ages
-from lifelib.fitting._rates import BIASED, Sample
-from lifelib.fitting.dispatch import checked_request, fit_quietly, method_for
+from lifelib.fitting.fit import checked_request, fit_quietly, method_for
+from lifelib.fitting.rates import BIASED, Sample
+from lifelib.fitting.sample import Ages
 from lifelib.laws import Law
 from lifelib.tables import LifeTable, TableCollection
 from lifelib.tables.collection import Unbuilt
@@ -162,7 +162,7 @@ class _Job:
         sample = Sample.of(list(tables.values()), ages, method == "poisson", self.ages is not None)
         # Lin's law starts at the first age used, so that must be the same for all.
         fits = (sample.with_deaths > size) & (
-            sample.seen.used[:, :1].all(axis=1) | (not self.law._settings())
+            sample.seen.used[:, :1].all(axis=1) | (not self.law.setting_names())
         )
         if not fits.any():
             return {}
@@ -190,7 +190,7 @@ class _Job:
 
 def _settings(law: Law) -> Row:
     """Such as the age at which Lin's law starts. A row needs it even when it is the usual one."""
-    return {name: getattr(law, name) for name in law._settings()}
+    return {name: getattr(law, name) for name in law.setting_names()}
 
 
 def _shared_out(executor: Executor, job: _Job, chunks: Iterable[list[Any]]) -> Iterator[list[Row]]:

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lifelib.fitting import _graduation, _profile
-from lifelib.fitting._likelihood import Likelihood
+from lifelib.fitting import graduation as _graduation
+from lifelib.fitting import intervals as _profile
+from lifelib.fitting.covariance import Likelihood
 from lifelib.laws._tex import tex_symbol
 from lifelib.laws.base import Array, Law
 from lifelib.tables import LifeTable

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from lifelib.forecasting._history import History
-from lifelib.forecasting._lee_carter import LeeCarter
-from lifelib.forecasting._shift import SenescentShift
+from lifelib.forecasting.history import History
+from lifelib.forecasting.lee_carter import LeeCarter
 from lifelib.forecasting.result import Forecast, Model, whole_number
+from lifelib.forecasting.shift import SenescentShift
 from lifelib.tables import LifeTable
 
 __all__ = ["Forecast", "forecast"]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from lifelib.forecasting._history import History
+from lifelib.forecasting.history import History
 from lifelib.tables import LifeTable
 from lifelib.tables._checks import Array, one_number
 

@@ -13,12 +13,12 @@ import scipy
 from numpy.typing import ArrayLike
 
 from lifelib.laws import _quadrature
-from lifelib.laws._guesses import Curves, Guess
 from lifelib.laws._quadrature import Array as Array
 from lifelib.laws._ranges import NonNegative, Positive, Range
 from lifelib.laws._ranges import Real as Real
 from lifelib.laws._table import exact_table
 from lifelib.laws._tex import tex_number, tex_symbol
+from lifelib.laws.guesses import Curves, Guess
 from lifelib.tables import LifeTable
 from lifelib.tables._checks import sorted_columns
 
@@ -105,8 +105,8 @@ class Law:
     @property
     def parameters(self) -> dict[str, float]:
         """The parameters by name. Passed back to the class, they give the same law."""
-        given = {name: getattr(self, name) for name in (*self.ranges, *self._settings())}
-        usual = {name: getattr(type(self), name, None) for name in self._settings()}
+        given = {name: getattr(self, name) for name in (*self.ranges, *self.setting_names())}
+        usual = {name: getattr(type(self), name, None) for name in self.setting_names()}
         return {k: v for k, v in given.items() if k in self.ranges or np.any(v != usual[k])}
 
     @classmethod
@@ -114,7 +114,7 @@ class Law:
         """The law from a row of :func:`lifelib.fit_many`, or any mapping. The rest is ignored."""
         if missing := [name for name in cls.ranges if name not in values]:
             raise ValueError(f"{cls.name} needs a value for {', '.join(missing)}")
-        return cls(**{k: values[k] for k in (*cls.ranges, *cls._settings()) if k in values})
+        return cls(**{k: values[k] for k in (*cls.ranges, *cls.setting_names()) if k in values})
 
     def hazard(self, x: ArrayLike) -> Values:
         """The force of mortality μ(x), per year."""
@@ -210,10 +210,14 @@ class Law:
         return age_of_lowest(function, first, np.clip(self.quantile(1 - 1e-6), first, 1000))
 
     @classmethod
-    def _settings(cls) -> list[str]:
+    def setting_names(cls) -> list[str]:
         """The fields that a fit does not search for."""
         own: tuple[Any, ...] = fields(cls) if is_dataclass(cls) else ()
         return [field.name for field in own if field.init and field.name not in cls.ranges]
+
+    @classmethod
+    def _settings(cls) -> list[str]:  # FORWARD
+        return cls.setting_names()
 
     def _with(self, **parameters: float) -> Self:
         """The same law with other values of some parameters."""

@@ -115,7 +115,7 @@ class BrokenExponential(Law):
         return cls(values.get("a0"), values.get("alpha0"), *_triples(factors))  # type: ignore[arg-type]
 
     @classmethod
-    def _settings(cls) -> list[str]:
+    def setting_names(cls) -> list[str]:
         return []
 
     @property

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifelib.laws._guesses import AGEING_RATE, BACKGROUND, LEVEL, Curves, Guess
 from lifelib.laws.base import Array, Law
+from lifelib.laws.guesses import AGEING_RATE, BACKGROUND, LEVEL, Curves, Guess
 
 
 @dataclass(frozen=True)

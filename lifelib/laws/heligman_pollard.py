@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifelib.laws._guesses import LEVEL, Curves, Guess
 from lifelib.laws._ranges import Positive
 from lifelib.laws.base import Array, Law
+from lifelib.laws.guesses import LEVEL, Curves, Guess
 
 # Beyond this age the hazard is held constant; nobody is left long before.
 _LAST_BIRTHDAY = 1000

@@ -9,10 +9,10 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from lifelib.laws._guesses import BACKGROUND, Curves, Guess
 from lifelib.laws._quadrature import gauss
 from lifelib.laws._ranges import Positive
 from lifelib.laws.base import Array, Law, Values, evaluate
+from lifelib.laws.guesses import BACKGROUND, Curves, Guess
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from lifelib.laws._guesses import AGEING_RATE, BACKGROUND, LEVEL, Curves, Guess
 from lifelib.laws._ranges import NonNegative
 from lifelib.laws.base import Array, Law
+from lifelib.laws.guesses import AGEING_RATE, BACKGROUND, LEVEL, Curves, Guess
 
 _FRAILTY_VARIANCE = NonNegative(typical=0.1)
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifelib.laws._guesses import AGEING_RATE, BACKGROUND, LEVEL, Curves, Guess
 from lifelib.laws._ranges import Positive
 from lifelib.laws.base import Array, Law
+from lifelib.laws.guesses import AGEING_RATE, BACKGROUND, LEVEL, Curves, Guess
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from lifelib.laws._guesses import Curves, Guess
 from lifelib.laws._ranges import Positive, Real
 from lifelib.laws.base import Array, Law, Values, age_of_lowest, evaluate
+from lifelib.laws.guesses import Curves, Guess
 from lifelib.tables import LifeTable
 
 _STEPS = np.linspace(0, 1, 2001)

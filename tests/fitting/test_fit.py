@@ -7,7 +7,7 @@ from scipy import stats
 from scipy.optimize import minimize
 
 import lifelib as ll
-from lifelib.fitting import _search
+from lifelib.fitting import search as _search
 from lifelib.readers.bundled import sources
 
 from ..laws.examples import EXAMPLES

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lifelib as ll
-from lifelib.fitting._polygon import Polygon, _with_corner
+from lifelib.fitting.methods.tomaschitz.polygon import Polygon, _with_corner
 from lifelib.papers.tomaschitz.study import published_law
 from lifelib.readers.bundled import sources
 

@@ -10,7 +10,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import kl_div
 
 import lifelib as ll
-from lifelib.fitting import _graduation
+from lifelib.fitting import graduation as _graduation
 from lifelib.laws import GammaGompertz, Gompertz, Lin, Makeham
 
 from .simulation import SINGLE, samples, simulate

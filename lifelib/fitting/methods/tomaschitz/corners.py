@@ -12,13 +12,13 @@ from typing import Self
 import numpy as np
 import scipy
 
-from lifelib.fitting import _polygon
-from lifelib.fitting._options import Options
-from lifelib.fitting._polygon import LEAST_SLOPE, OLDEST, WIDTHS, Polygon
-from lifelib.fitting._search import Found, Problem, with_slopes
-from lifelib.fitting._space import Space, guard
+from lifelib.fitting.methods.tomaschitz import polygon as _polygon
+from lifelib.fitting.methods.tomaschitz.options import Options
+from lifelib.fitting.methods.tomaschitz.polygon import LEAST_SLOPE, OLDEST, WIDTHS, Polygon
+from lifelib.fitting.search import Found, Problem, with_slopes
 from lifelib.laws import BrokenExponential
 from lifelib.laws.base import Array
+from lifelib.laws.space import Space, guard
 
 # A fit to old ages alone has a steep power law, which takes very long to fade from the slope.
 _GUARDED_AGES = np.concatenate(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lifelib.forecasting._history import History
+from lifelib.forecasting.history import History
 from lifelib.tables._checks import Array, name_ages
 
 _MOST_STEPS = 5000

@@ -7,8 +7,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from lifelib.fitting._likelihood import Likelihood
-from lifelib.fitting._observed import (
+from lifelib.fitting.covariance import Likelihood
+from lifelib.fitting.optimum import Optima, best_of, judged, starts_for
+from lifelib.fitting.result import Fit
+from lifelib.fitting.sample import (
     Ages,
     Observed,
     deviance_residuals,
@@ -18,11 +20,9 @@ from lifelib.fitting._observed import (
     note_of_smoothing,
     require_points,
 )
-from lifelib.fitting._optimum import Optima, best_of, judged, starts_for
-from lifelib.fitting._search import Problem
-from lifelib.fitting._space import LogRates
-from lifelib.fitting.result import Fit
+from lifelib.fitting.search import Problem
 from lifelib.laws.base import Array, Law
+from lifelib.laws.space import LogRates
 from lifelib.tables import LifeTable
 
 BIASED = "Without those ages the fit is biased upwards where deaths are few"

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifelib.fitting._likelihood import Likelihood
-from lifelib.fitting._search import Flags, Problem, with_slopes
+from lifelib.fitting.covariance import Likelihood
+from lifelib.fitting.search import Flags, Problem, with_slopes
 from lifelib.laws.base import Array, Law
 from lifelib.tables.uncertainty import Interval
 

@@ -15,7 +15,7 @@ import scipy
 from numpy import count_nonzero
 from numpy.typing import NDArray
 
-from lifelib.fitting._observed import Observed
+from lifelib.fitting.sample import Observed
 from lifelib.laws.base import Array
 
 # Gives a row for each point: a log rate for each observed age, and then further residuals.

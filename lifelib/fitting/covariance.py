@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from lifelib.fitting._search import Problem, with_slopes
-from lifelib.fitting._space import LogRates
+from lifelib.fitting.search import Problem, with_slopes
 from lifelib.laws.base import Array, Law
+from lifelib.laws.space import LogRates
 from lifelib.tables.uncertainty import Scatter
 
 # A direction with less than this share of the information is lost in the error of the slopes.

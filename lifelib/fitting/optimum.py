@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifelib.fitting import _search
-from lifelib.fitting._observed import Observed
-from lifelib.fitting._search import Found, Problem
-from lifelib.fitting._space import Space
+from lifelib.fitting import search as _search
+from lifelib.fitting.sample import Observed
+from lifelib.fitting.search import Found, Problem
 from lifelib.laws import Law
-from lifelib.laws._guesses import Curves
 from lifelib.laws.base import Array
+from lifelib.laws.guesses import Curves
+from lifelib.laws.space import Space
 
 
 class Optima(NamedTuple):

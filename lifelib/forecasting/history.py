@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from lifelib.fitting.dispatch import checked_ages
+from lifelib.fitting.fit import checked_ages
 from lifelib.tables import LifeTable
 from lifelib.tables._checks import Array
 

@@ -5,17 +5,17 @@ from typing import Any, cast
 
 import numpy as np
 
-from lifelib.fitting import _rates
-from lifelib.fitting._corners import Attempt, Corners, attempts
-from lifelib.fitting._observed import Ages
-from lifelib.fitting._optimum import judged
-from lifelib.fitting._options import Options
-from lifelib.fitting._polygon import Polygon
-from lifelib.fitting._search import Problem
-from lifelib.fitting._space import LogRates
+from lifelib.fitting import rates as _rates
+from lifelib.fitting.methods.tomaschitz.corners import Attempt, Corners, attempts
+from lifelib.fitting.methods.tomaschitz.options import Options
+from lifelib.fitting.methods.tomaschitz.polygon import Polygon
+from lifelib.fitting.optimum import judged
 from lifelib.fitting.result import Fit
+from lifelib.fitting.sample import Ages
+from lifelib.fitting.search import Problem
 from lifelib.laws import BrokenExponential
 from lifelib.laws.base import Law
+from lifelib.laws.space import LogRates
 from lifelib.tables import LifeTable
 
 # A hump takes two corners, so one that does not help is no reason to stop.

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lifelib.fitting.many import fit_many
-from lifelib.forecasting._history import History
+from lifelib.forecasting.history import History
 from lifelib.laws import Kannisto
 from lifelib.tables._checks import Array
 from lifelib.tables.senescence import ADULT_AGE

@@ -1,0 +1,1 @@
+"""Tomaschitz’s method."""
