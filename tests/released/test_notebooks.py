@@ -7,11 +7,12 @@ import pytest
 
 from ..notebook import run_cells
 
-RELEASES = {"04b9eca": 9}
+RELEASES = {"04b9eca": 9, "ce476ac": 10}
 # Self-checks whose answers were moved by a corrected result, with the reason.
 MOVED = {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("release", "number"),
     [(release, k) for release, count in RELEASES.items() for k in range(1, count + 1)],
