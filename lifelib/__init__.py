@@ -10,6 +10,7 @@ from lifelib.readers import from_frame, load, load_causes, read, read_causes
 from lifelib.tables import LifeTable, TableCollection
 from lifelib.tables.averages import moving_average
 from lifelib.tables.export import to_csv
+from lifelib.tables.intervals import Interval
 from lifelib.tables.pooling import pool
 from lifelib.tables.senescence import (
     BackgroundWarning,
@@ -17,7 +18,6 @@ from lifelib.tables.senescence import (
     senescent_life_expectancy,
     senescent_table,
 )
-from lifelib.tables.uncertainty import Interval
 
 __all__ = [
     "BackgroundWarning",

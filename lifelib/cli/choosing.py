@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import lifelib as ll
-from lifelib.tables._checks import SEXES
-from lifelib.tables._tail import RULES
+from lifelib.tables.checks import SEXES
+from lifelib.tables.closing import RULES
 
 _SAME_NAMES = "sheet|scale|decimal|sex|year|population|encoding|values|basis|groups|method"
 _REPEATED = {"columns": "--column", "sex": "--sex-code", "by": "--by"}

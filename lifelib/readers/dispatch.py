@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from lifelib.readers import hmd
-from lifelib.readers._files import (
+from lifelib.readers.hmd.file_format import is_from_the_hmd
+from lifelib.readers.spreadsheet.reading import read_spreadsheets
+from lifelib.readers.text_files import (
     FILE_LIMIT,
     TextFile,
     existing_path,
@@ -13,9 +15,7 @@ from lifelib.readers._files import (
     is_container,
     refuse_if_larger,
 )
-from lifelib.readers._hmd_file import is_from_the_hmd
-from lifelib.readers._spreadsheet.files import read_spreadsheets
-from lifelib.readers._tidy.options import Options
+from lifelib.readers.tidy.arguments import Options
 from lifelib.tables import TableCollection
 
 Location = str | os.PathLike[str]

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lifelib.readers._tidy.cells import Age
-from lifelib.readers._tidy.collect import collection, entries_of
-from lifelib.readers._tidy.options import Options
-from lifelib.readers._tidy.rows import Coded, Column, Tidy, Whose
+from lifelib.readers.tidy.arguments import Options
+from lifelib.readers.tidy.cells import Age
+from lifelib.readers.tidy.collect import collection, entries_of
+from lifelib.readers.tidy.rows import Coded, Column, Tidy, Whose
 from lifelib.tables import TableCollection
-from lifelib.tables._checks import SEXES
+from lifelib.tables.checks import SEXES
 
 _ROLES = ("population", "year", "sex")
 

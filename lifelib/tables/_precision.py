@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from lifelib.tables._checks import Array
-from lifelib.tables._old_age import kannisto_influence
-from lifelib.tables._tail import Tail
-from lifelib.tables.uncertainty import Interval, Scatter
+from lifelib.tables.checks import Array
+from lifelib.tables.closing import Tail
+from lifelib.tables.intervals import Interval, Scatter
+from lifelib.tables.smoothing import kannisto_influence
 
 _FEWEST_DEATHS = 5
 # From this age a polynomial can follow the log rates, so that what is left over is scatter.

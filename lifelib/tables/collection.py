@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lifelib.tables._checks import check_sex
+from lifelib.tables.checks import check_sex
 from lifelib.tables.life_table import LifeTable, describe
 
 Year = int | tuple[int, int]
@@ -287,6 +287,11 @@ class TableCollection:
             names = list(dict.fromkeys(str(entry.keys.get(key)) for _, entry in self._pairs()))
         most = 60 if key == "population" else 24
         return ", ".join(names if len(names) <= most else [*names[:3], "…", *names[-3:]])
+
+
+def attempts(tables: TableCollection) -> Iterator[LifeTable | Unbuilt]:
+    """Every table, or the reason why it is missing."""
+    return tables._attempts()
 
 
 def _entry_of(table: LifeTable) -> Entry:

@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lifelib.tables import _columns, _indicators, _precision, _reshape
-from lifelib.tables._checks import Array, check_sex, one_number, refuse, sorted_columns
-from lifelib.tables._tail import ALWAYS_OPEN_FROM
-from lifelib.tables.uncertainty import Interval
+from lifelib.tables import _precision, building, indicators, regrouping
+from lifelib.tables.arithmetic import Schedule
+from lifelib.tables.checks import Array, check_sex, one_number, refuse, sorted_columns
+from lifelib.tables.closing import ALWAYS_OPEN_FROM
+from lifelib.tables.intervals import Interval
 
 COLUMNS = ("age", "mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex")
 RADIX = 100_000
@@ -149,8 +150,8 @@ class LifeTable:
         """
         check_sex(sex)
         ages, rates, own_ax = sorted_columns(age, mx=mx, ax=ax)
-        is_open, notes = _columns.is_open_ended(ages, rates, open_ended)
-        schedule = _columns.schedule_from_rates(ages, rates, sex, own_ax, is_open)
+        is_open, notes = building.is_open_ended(ages, rates, open_ended)
+        schedule = building.schedule_from_rates(ages, rates, sex, own_ax, is_open)
         return cls._from_schedule(schedule._replace(notes=notes + schedule.notes), sex)
 
     @classmethod
@@ -196,21 +197,21 @@ class LifeTable:
         if groups is not None:
             if ax is not None or open_ended is False:
                 raise ValueError("groups cannot be combined with ax, or with open_ended=False")
-            rows = _reshape.group_starts(ages, groups)
+            rows = regrouping.group_starts(ages, groups)
             open_ended = True if ages[-1] >= ALWAYS_OPEN_FROM else open_ended
             ages, died, exposed = ages[rows], *np.add.reduceat([died, exposed], rows, axis=1)
-            open_age = open_age or _columns.highest_open_age(ages, died, exposed)
+            open_age = open_age or regrouping.highest_open_age(ages, died, exposed)
         if open_age is not None and open_age != ages[-1]:
-            ages, died, exposed = _columns.pool_counts(ages, died, exposed, open_age)
+            ages, died, exposed = building.pool_counts(ages, died, exposed, open_age)
             own_ax, open_ended = None if ax is None else own_ax[: len(ages)], True
             notes += (f"Counts from age {open_age:g} are pooled into the open group.",)
-        rates = _columns.rates_from_counts(
+        rates = building.rates_from_counts(
             ages, died, exposed, smooth_from, open_ended is not False
         )
         if smooth_from is not None:
             notes += (f"Rates from age {smooth_from:g} are a fitted Kannisto curve.",)
-        is_open, doubts = _columns.is_open_ended(ages, rates, open_ended, died)
-        schedule = _columns.schedule_from_rates(ages, rates, sex, own_ax, is_open)
+        is_open, doubts = building.is_open_ended(ages, rates, open_ended, died)
+        schedule = building.schedule_from_rates(ages, rates, sex, own_ax, is_open)
         more: dict[str, Any] = {"deaths": died, "exposure": exposed, "smoothed_from": smooth_from}
         if not is_open:
             more |= {"deaths": np.append(died, 0), "exposure": np.append(exposed, 0)}
@@ -242,7 +243,7 @@ class LifeTable:
             bounds, dying = ages, dying[:-1]
         else:
             bounds = np.append(ages, 2 * ages[-1] - ages[-2])
-        schedule = _columns.schedule_from_probabilities(bounds, dying, sex, own_ax)
+        schedule = building.schedule_from_probabilities(bounds, dying, sex, own_ax)
         return cls._from_schedule(schedule, sex)
 
     @classmethod
@@ -259,18 +260,18 @@ class LifeTable:
         refuse(np.diff(alive) > 0, ages[1:], "survivors cannot increase, but lx rises")
         refuse(alive[:1] == 0, ages[:1], "there are no survivors to follow: lx is zero")
         dying = np.divide(-np.diff(alive), alive[:-1], np.ones(len(ages) - 1), where=alive[:-1] > 0)
-        schedule = _columns.schedule_from_probabilities(ages, dying, sex, own_ax)
+        schedule = building.schedule_from_probabilities(ages, dying, sex, own_ax)
         return cls._from_schedule(schedule, sex, radix=alive[0])
 
     @classmethod
     def _from_schedule(
-        cls, schedule: _columns.Schedule, sex: str | None, radix: float = RADIX, **more: Any
+        cls, schedule: Schedule, sex: str | None, radix: float = RADIX, **more: Any
     ) -> LifeTable:
-        columns: dict[str, Any] = schedule._asdict() | _columns.survivor_columns(schedule, radix)
+        columns: dict[str, Any] = schedule._asdict() | building.survivor_columns(schedule, radix)
         return cls(**columns, sex=sex, **more)
 
-    def _rebuilt(self, schedule: _columns.Schedule, **changes: Any) -> LifeTable:
-        columns: Any = schedule._asdict() | _columns.survivor_columns(schedule, self.lx[0])
+    def _rebuilt(self, schedule: Schedule, **changes: Any) -> LifeTable:
+        columns: Any = schedule._asdict() | building.survivor_columns(schedule, self.lx[0])
         return replace(self, **columns, **changes)
 
     def abridged(self, groups: ArrayLike = 5) -> LifeTable:
@@ -284,12 +285,12 @@ class LifeTable:
         >>> round(table.abridged([60, 63]).life_expectancy() - table.life_expectancy(), 9)
         0.0
         """
-        rows = _reshape.group_starts(self.age, groups)
+        rows = regrouping.group_starts(self.age, groups)
         more: dict[str, Any] = {"_basis": self, "_died_out": False}
         if self.deaths is not None and self.exposure is not None:
             counts = np.add.reduceat([self.deaths, self.exposure], rows, axis=1)
             more |= {"deaths": counts[0], "exposure": counts[1]}
-        return self._rebuilt(_reshape.abridged(self, rows), **more)
+        return self._rebuilt(regrouping.abridged(self, rows), **more)
 
     def closed(
         self,
@@ -321,7 +322,7 @@ class LifeTable:
         """
         last = min(self.extrapolated_from or np.inf, self.age[-1])
         row = self._row(from_age) if from_age is not None else int((self.age < last).sum())
-        schedule = _reshape.closed(self, row, rule, extend_to)
+        schedule = regrouping.closed(self, row, rule, extend_to)
         more: dict[str, Any] = {"_basis": self if rule is None else None, "_died_out": False}
         if self.deaths is not None and self.exposure is not None:
             added = 0, len(schedule.age) - row
@@ -376,7 +377,7 @@ class LifeTable:
 
         Survivors are interpolated linearly, and exponentially in the open group.
         """
-        return _indicators.age_at_survival(self.age, self.lx, self.mx[-1], share)
+        return indicators.age_at_survival(self.age, self.lx, self.mx[-1], share)
 
     def median_age_at_death(self) -> float:
         """The age that half of those at the first age reach."""
@@ -387,12 +388,12 @@ class LifeTable:
 
         The default leaves out infancy, which is the highest peak in many old tables.
         """
-        return _indicators.modal_age(self.age, self.dx, from_age)
+        return indicators.modal_age(self.age, self.dx, from_age)
 
     def sd_age_at_death(self, from_age: float | None = None) -> float:
         """Standard deviation of age at death for those who reach `from_age` (default: all)."""
         rows = slice(self._row(from_age), None)
-        return _indicators.standard_deviation(self.age[rows], self.qx[rows], self.ax[rows])
+        return indicators.standard_deviation(self.age[rows], self.qx[rows], self.ax[rows])
 
     def _row(self, age: Any) -> int:
         if age is None:
@@ -417,3 +418,14 @@ class LifeTable:
         rows = self.to_frame().to_html(index=False, formatters=formats, max_rows=12, border=0)
         notes = "".join(f"<p><small>{escape(note)}</small></p>" for note in self.notes)
         return f"<p><strong>{escape(self.label)}</strong></p>{rows}{notes}"
+
+
+def from_schedule(schedule: Schedule, **fields: Any) -> LifeTable:
+    """The table with these exact columns."""
+    return LifeTable._from_schedule(schedule, fields.pop("sex", None), **fields)
+
+
+def shared_labels(tables: list[LifeTable]) -> dict[str, Any]:
+    """Whose the tables are."""
+    names = "population", "period", "sex", "cohort", "source", "keys"
+    return {name: getattr(tables[0], name) for name in names}

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from lifelib.tables._checks import Array
-from lifelib.tables._columns import highest_open_age
+from lifelib.tables.checks import Array
 from lifelib.tables.life_table import LifeTable
+from lifelib.tables.regrouping import highest_open_age
 
 
 def pool(tables: Iterable[LifeTable]) -> LifeTable:

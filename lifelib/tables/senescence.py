@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lifelib.tables._checks import Array, name_ages, refuse
-from lifelib.tables._columns import Schedule
-from lifelib.tables._separation import probability_from_rate
+from lifelib.tables.arithmetic import Schedule
+from lifelib.tables.ax import probability_from_rate
+from lifelib.tables.checks import Array, name_ages, refuse
 from lifelib.tables.life_table import LifeTable
 
 # All mortality below this age counts as background.

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lifelib as ll
-from lifelib.readers._spreadsheet import sheets
+from lifelib.readers.spreadsheet import sheets
 
 from .test_spreadsheet import AGE, MEN, Q, lines, rows_of
 

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lifelib as ll
-from lifelib.readers import _files, dispatch
+from lifelib.readers import dispatch, text_files
 
 AGE = np.arange(101)
 SEXES = ("male", "female")
@@ -230,7 +230,7 @@ def test_a_doubtful_decimal_mark_is_asked_about(read):
 def test_size_limits(tmp_path, monkeypatch):
     (tmp_path / "huge.csv").write_text(CLEAN)
     with monkeypatch.context() as small:
-        small.setattr(_files, "TOTAL_LIMIT", 100)
+        small.setattr(text_files, "TOTAL_LIMIT", 100)
         small.setattr(dispatch, "FILE_LIMIT", 100)
         for path in (tmp_path / "huge.csv", tmp_path):
             with pytest.raises(ValueError, match="over the size limit"):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lifelib as ll
-from lifelib.tables._columns import highest_open_age
+from lifelib.tables.regrouping import highest_open_age
 
 MEN = ll.load("denmark").get(year=2010, sex="male")
 TRUTH = ll.laws.Siler(0.015, 4, 2e-4, 2e-5, 0.1).life_table(MEN.age)

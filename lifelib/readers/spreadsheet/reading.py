@@ -6,16 +6,16 @@ from dataclasses import replace
 from functools import partial
 from typing import NoReturn
 
-from lifelib.readers._files import TextFile
-from lifelib.readers._spreadsheet.advice import NoTableError
-from lifelib.readers._spreadsheet.layout import tidy_rows
-from lifelib.readers._spreadsheet.sheets import IrregularError, Sheet, sheets_of
-from lifelib.readers._tidy import words
-from lifelib.readers._tidy.cells import decimal_mark, quoted
-from lifelib.readers._tidy.collect import collection, entries_of
-from lifelib.readers._tidy.columns import COUNTS
-from lifelib.readers._tidy.options import Options
-from lifelib.readers._tidy.rows import Tidy, Whose
+from lifelib.readers.spreadsheet.advice import NoTableError
+from lifelib.readers.spreadsheet.layout import tidy_rows
+from lifelib.readers.spreadsheet.sheets import IrregularError, Sheet, sheets_of
+from lifelib.readers.text_files import TextFile
+from lifelib.readers.tidy import words
+from lifelib.readers.tidy.arguments import Options
+from lifelib.readers.tidy.cells import decimal_mark, quoted
+from lifelib.readers.tidy.collect import collection, entries_of
+from lifelib.readers.tidy.numbers import COUNTS
+from lifelib.readers.tidy.rows import Tidy, Whose
 from lifelib.tables import TableCollection
 from lifelib.tables.collection import Entry
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-from lifelib.readers._tidy import words
-from lifelib.tables._checks import check_sex, one_number
+from lifelib.readers.tidy import words
+from lifelib.tables.checks import check_sex, one_number
 
 KEYS = ("age", "sex", "year", "population")
 QUANTITIES = ("qx", "px", "mx", "lx", "dx", "ex", "ax", "deaths", "exposure")

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import scipy
 
-from lifelib.tables._checks import Array
+from lifelib.tables.checks import Array
 
 RULES = ("gompertz", "kannisto", "constant")
 YOUNGEST_OLD_AGE = 60

@@ -12,8 +12,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from lifelib.readers._files import FILE_LIMIT, TextFile, refuse_if_larger
-from lifelib.tables._checks import Array
+from lifelib.readers.text_files import FILE_LIMIT, TextFile, refuse_if_larger
+from lifelib.tables.checks import Array
 from lifelib.tables.life_table import COLUMNS
 
 _HEAD_BYTES = 4096

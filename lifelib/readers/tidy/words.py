@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from numbers import Integral
 
-from lifelib.readers._tidy.cells import plain
+from lifelib.readers.tidy.cells import plain
 
 Period = tuple[int, int]
 # A column that is understood, and not needed.

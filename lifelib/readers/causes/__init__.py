@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from lifelib.readers import _who
-from lifelib.readers._files import TextFile, existing_path, files_in, is_container
 from lifelib.readers.bundled import bundle_rows
-from lifelib.tables._checks import SEXES
+from lifelib.readers.causes import who
+from lifelib.readers.text_files import TextFile, existing_path, files_in, is_container
+from lifelib.tables.checks import SEXES
 
 COLUMNS = ["population", "year", "sex", "age", "cause", "deaths", "exposure"]
 _TABLE = ["population", "year", "sex"]
@@ -40,16 +40,16 @@ def read_causes(
     """
     path = existing_path(path)
     listed = [populations] if isinstance(populations, str | int) else populations
-    wanted = None if listed is None else {_who.COUNTRIES.get(str(p), str(p)) for p in listed}
+    wanted = None if listed is None else {who.COUNTRIES.get(str(p), str(p)) for p in listed}
     headers = {file: _header(file) for file in _candidates(path)}
-    who = [_read_who(f, wanted, head) for f, head in headers.items() if "frmat" in head.lower()]
+    raw = [_read_who(f, wanted, head) for f, head in headers.items() if "frmat" in head.lower()]
     tidy = [_read_tidy(f, head) for f, head in headers.items() if _is_tidy(head)]
-    if not who + tidy:
+    if not raw + tidy:
         raise ValueError(
             f"{path} has no deaths by cause: expected a header with {', '.join(COLUMNS[:-1])}, "
             "or WHO's Country, List, Cause, Frmat, Deaths1, ..."
         )
-    rows = pd.concat([*who, *tidy], keys=[0] * len(who) + [1] * len(tidy)).reset_index(level=0)
+    rows = pd.concat([*raw, *tidy], keys=[0] * len(raw) + [1] * len(tidy)).reset_index(level=0)
     rows = rows[rows["level_0"] == rows.groupby(_TABLE)["level_0"].transform("min")][COLUMNS]
     rows = rows if wanted is None else rows[rows["population"].isin(wanted)]
     if absent := (wanted or set()) - set(rows["population"]):
@@ -157,27 +157,27 @@ def _read_tidy(file: TextFile, header: str) -> pd.DataFrame:
 
 def _read_who(file: TextFile, wanted: set[str] | None, header: str) -> pd.DataFrame:
     kept = []
-    for chunk in _chunks(file, header, _who.KEYS + _who.COUNTS):
-        if missing := [name for name in _who.KEYS + _who.COUNTS if name not in chunk]:
+    for chunk in _chunks(file, header, who.KEYS + who.COUNTS):
+        if missing := [name for name in who.KEYS + who.COUNTS if name not in chunk]:
             raise ValueError(f"{file} lacks WHO's column {missing[0]}")
-        chunk[_who.KEYS] = chunk[_who.KEYS].fillna("").apply(lambda column: column.str.strip())
-        chunk = chunk[(chunk[_who.KEYS] != "").any(axis=1)]
+        chunk[who.KEYS] = chunk[who.KEYS].fillna("").apply(lambda column: column.str.strip())
+        chunk = chunk[(chunk[who.KEYS] != "").any(axis=1)]
         for name in ("Country", "Sex", "Frmat"):
             chunk[name] = _numbers(file, chunk[name], blank_allowed=False).astype(int).astype(str)
-        chunk["Country"] = chunk["Country"].replace(_who.COUNTRIES)
+        chunk["Country"] = chunk["Country"].replace(who.COUNTRIES)
         national = (chunk["Admin1"] == "") & (chunk["SubDiv"] == "")
-        asked = chunk["Country"].isin(wanted or _who.COUNTRIES.values())
-        kept.append(chunk[national & asked & chunk["Sex"].isin(_who.SEXES)])
+        asked = chunk["Country"].isin(wanted or who.COUNTRIES.values())
+        kept.append(chunk[national & asked & chunk["Sex"].isin(who.SEXES)])
     rows = pd.concat(kept)
-    for name in ["Year", *_who.COUNTS]:
-        rows[name] = _numbers(file, rows[name], blank_allowed=name not in ("Year", _who.TOTAL))
+    for name in ["Year", *who.COUNTS]:
+        rows[name] = _numbers(file, rows[name], blank_allowed=name not in ("Year", who.TOTAL))
     rows["Frmat"] = rows["Frmat"].str.zfill(2)
 
     tables, faults = {}, []
     for (country, year, sex), group in rows.groupby(["Country", "Year", "Sex"]):
-        key = country, int(year), _who.SEXES[sex]
+        key = country, int(year), who.SEXES[sex]
         try:
-            tables[key] = _who.deaths_by_cause(group).stack()
+            tables[key] = who.deaths_by_cause(group).stack()
         except ValueError as error:
             faults.append(f"{country} {key[1]}, {key[2]}s: {error}")
     if faults and not tables:

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from lifelib.readers._hmd_file import Block
+from lifelib.readers.hmd.file_format import Block
 from lifelib.tables import LifeTable
-from lifelib.tables._checks import Array, refuse, sorted_columns
-from lifelib.tables._columns import highest_open_age, schedule_from_rates
+from lifelib.tables.building import schedule_from_rates
+from lifelib.tables.checks import Array, refuse, sorted_columns
+from lifelib.tables.regrouping import highest_open_age
 
 # Values may be missing from this age on because nobody is left; lower down they are a gap.
 _OLD_AGE = 80

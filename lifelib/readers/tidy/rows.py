@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from lifelib.readers._tidy import words
-from lifelib.readers._tidy.cells import quoted
-from lifelib.readers._tidy.options import Options
+from lifelib.readers.tidy import words
+from lifelib.readers.tidy.arguments import Options
+from lifelib.readers.tidy.cells import quoted
 
 Positions = NDArray[np.intp]
 

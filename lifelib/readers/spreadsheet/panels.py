@@ -3,11 +3,11 @@
 import re
 from itertools import groupby, pairwise
 
-from lifelib.readers._spreadsheet import headings
-from lifelib.readers._spreadsheet.sheets import Row, Sheet, cell
-from lifelib.readers._tidy import words
-from lifelib.readers._tidy.cells import age_of, is_number
-from lifelib.readers._tidy.options import Options
+from lifelib.readers.spreadsheet import headings
+from lifelib.readers.spreadsheet.sheets import Row, Sheet, cell
+from lifelib.readers.tidy import words
+from lifelib.readers.tidy.arguments import Options
+from lifelib.readers.tidy.cells import age_of, is_number
 
 # Titles and headers are looked for in this many rows before a block of numbers.
 HEAD_ROWS = 60

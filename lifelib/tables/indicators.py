@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifelib.tables._checks import Array, one_number
+from lifelib.tables.checks import Array, one_number
 
 
 def age_at_survival(age: Array, lx: Array, open_rate: float, share: float) -> float:

@@ -4,8 +4,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from lifelib.tables._checks import Array
-from lifelib.tables._tail import Tail
+from lifelib.tables.checks import Array
+from lifelib.tables.closing import Tail
 
 _FIT_FROM_AGE = 80
 # The HMD treats its open group, 110+, as one more year of age.

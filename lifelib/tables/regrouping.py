@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lifelib.tables._checks import Array, one_number, sorted_columns
-from lifelib.tables._columns import Schedule
-from lifelib.tables._tail import RULES, Tail
+from lifelib.tables.arithmetic import Schedule
+from lifelib.tables.checks import Array, one_number, sorted_columns
+from lifelib.tables.closing import RULES, Tail
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _USUAL_OPEN_AGE = 85
+# An open group that starts younger than this hides too much of life in one rate.
+_YOUNGEST_POOLED_AGE = 70
 
 
 def group_starts(age: Array, groups: ArrayLike) -> NDArray[np.intp]:
@@ -29,6 +31,27 @@ def group_starts(age: Array, groups: ArrayLike) -> NDArray[np.intp]:
     if not matches[0, 0]:
         raise ValueError(f"the first group must start at the table's first age, {age[0]:g}")
     return matches.argmax(axis=1)
+
+
+def highest_open_age(age: Array, deaths: Array, exposure: Array) -> float:
+    """The highest age that leaves exposure in every group and deaths in the open one.
+
+    If that is too young to be a cure, it is the last age, and building the table names the fault.
+    """
+    if deaths[-1] > 0 and exposure.all():
+        return float(age[-1])
+    has_deaths, has_exposure = (np.cumsum(column[::-1])[::-1] > 0 for column in (deaths, exposure))
+    no_gap_below = np.append(True, np.cumprod(exposure > 0)[:-1] > 0)
+    highest = age[has_deaths & has_exposure & no_gap_below].max(initial=age[0])
+    return float(highest if highest >= _YOUNGEST_POOLED_AGE and highest > age[0] else age[-1])
+
+
+def regroup(age: Array, counts: ArrayLike, starts: ArrayLike) -> Array:
+    """Add up counts by age in the groups that begin at `starts`. The last takes all later ages."""
+    rows = np.searchsorted(age, starts)
+    counts = np.asarray(counts, dtype=float)
+    nobody = np.zeros((*counts.shape[:-1], 1))
+    return np.add.reduceat(np.concatenate([counts, nobody], axis=-1), rows, axis=-1)
 
 
 def abridged(table: Any, rows: NDArray[np.intp]) -> Schedule:

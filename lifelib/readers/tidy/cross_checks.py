@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lifelib.readers._tidy.columns import Numbers
+from lifelib.readers.tidy.numbers import Numbers
 from lifelib.tables import LifeTable
-from lifelib.tables._checks import Array
+from lifelib.tables.checks import Array
 
 _LONGEST_MEAN_LIFE = 100
 _SHORTEST_MEAN_LIFE = 1

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from lifelib.readers._spreadsheet.panels import HEAD_ROWS
-from lifelib.readers._spreadsheet.sheets import IrregularError, Row, Sheet, cell
-from lifelib.readers._tidy import cells, words
-from lifelib.readers._tidy.cells import age_of, is_number, quoted
-from lifelib.readers._tidy.rows import Coded, Positions
+from lifelib.readers.spreadsheet.panels import HEAD_ROWS
+from lifelib.readers.spreadsheet.sheets import IrregularError, Row, Sheet, cell
+from lifelib.readers.tidy import cells, words
+from lifelib.readers.tidy.cells import age_of, is_number, quoted
+from lifelib.readers.tidy.rows import Coded, Positions
 
 _MOST_WEEKS = 52
 

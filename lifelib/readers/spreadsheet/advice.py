@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from lifelib.readers._spreadsheet.blocks import Block
-from lifelib.readers._tidy import words
-from lifelib.readers._tidy.cells import number_of, possible_marks
-from lifelib.readers._tidy.rows import Column
+from lifelib.readers.spreadsheet.blocks import Block
+from lifelib.readers.tidy import words
+from lifelib.readers.tidy.cells import number_of, possible_marks
+from lifelib.readers.tidy.rows import Column
 
 PLAIN_WAY = (
     "Or load it with pandas, and call "

@@ -7,12 +7,12 @@ from operator import attrgetter
 
 import numpy as np
 
-from lifelib.readers._tidy import words
-from lifelib.readers._tidy.ages import Stray, ages_of, check_sequence, repeated
-from lifelib.readers._tidy.cells import OLDEST, Age, number_of, quoted
-from lifelib.readers._tidy.options import Options
-from lifelib.readers._tidy.rows import Column, Piece
-from lifelib.tables._checks import Array
+from lifelib.readers.tidy import words
+from lifelib.readers.tidy.ages import Stray, ages_of, check_sequence, repeated
+from lifelib.readers.tidy.arguments import Options
+from lifelib.readers.tidy.cells import OLDEST, Age, number_of, quoted
+from lifelib.readers.tidy.rows import Column, Piece
+from lifelib.tables.checks import Array
 
 COUNTS = ("lx", "Lx", "dx", "Tx", "deaths", "exposure")
 # The first of these that a file has is the one that the table is built from.

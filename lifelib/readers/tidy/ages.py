@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from lifelib.readers._tidy import cells, words
-from lifelib.readers._tidy.cells import Age, age_of, quoted
-from lifelib.readers._tidy.options import Options
-from lifelib.readers._tidy.rows import Coded, Piece
+from lifelib.readers.tidy import cells, words
+from lifelib.readers.tidy.arguments import Options
+from lifelib.readers.tidy.cells import Age, age_of, quoted
+from lifelib.readers.tidy.rows import Coded, Piece
 
 # A row's number in its source, and its label.
 Stray = tuple[int, str]

@@ -13,10 +13,10 @@ from itertools import islice, pairwise
 
 import pandas as pd
 
-from lifelib.readers._files import FAULTS, FILE_LIMIT, TextFile, encoding_of, refuse_if_larger
-from lifelib.readers._tidy import words
-from lifelib.readers._tidy.cells import Exact, age_of, is_missing, is_number, quoted
-from lifelib.readers._tidy.options import Options
+from lifelib.readers.text_files import FAULTS, FILE_LIMIT, TextFile, encoding_of, refuse_if_larger
+from lifelib.readers.tidy import words
+from lifelib.readers.tidy.arguments import Options
+from lifelib.readers.tidy.cells import Exact, age_of, is_missing, is_number, quoted
 
 Row = list[str]
 # A longer text is laid out from its start alone.

@@ -6,7 +6,7 @@ Every function here works on closed intervals, described by their start and widt
 
 import numpy as np
 
-from lifelib.tables._checks import Array
+from lifelib.tables.checks import Array
 
 # Andreev and Kingkade (2015), as the HMD uses it: (upper end of m0, intercept, slope).
 _INFANT = {

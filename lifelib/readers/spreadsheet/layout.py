@@ -7,15 +7,15 @@ from functools import cached_property
 from itertools import takewhile, zip_longest
 from typing import Any
 
-from lifelib.readers._spreadsheet import advice, headings
-from lifelib.readers._spreadsheet.advice import NoTableError
-from lifelib.readers._spreadsheet.blocks import Block, Grid, blocks_of
-from lifelib.readers._spreadsheet.panels import panels_of
-from lifelib.readers._spreadsheet.sheets import IrregularError, Row, Sheet, cell
-from lifelib.readers._tidy import words
-from lifelib.readers._tidy.cells import is_number, proven_mark
-from lifelib.readers._tidy.options import QUANTITIES, Options
-from lifelib.readers._tidy.rows import Coded, Column, Tidy, Whose
+from lifelib.readers.spreadsheet import advice, headings
+from lifelib.readers.spreadsheet.advice import NoTableError
+from lifelib.readers.spreadsheet.blocks import Block, Grid, blocks_of
+from lifelib.readers.spreadsheet.panels import panels_of
+from lifelib.readers.spreadsheet.sheets import IrregularError, Row, Sheet, cell
+from lifelib.readers.tidy import words
+from lifelib.readers.tidy.arguments import QUANTITIES, Options
+from lifelib.readers.tidy.cells import is_number, proven_mark
+from lifelib.readers.tidy.rows import Coded, Column, Tidy, Whose
 
 _MOST_COLUMNS = 2000
 _ROLES = ("population", "year", "last_year", "sex", "quantity")

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from lifelib.readers._tidy import checks, words
-from lifelib.readers._tidy.columns import Numbers
-from lifelib.readers._tidy.options import Options
+from lifelib.readers.tidy import cross_checks, words
+from lifelib.readers.tidy.arguments import Options
+from lifelib.readers.tidy.numbers import Numbers
 from lifelib.tables import LifeTable
-from lifelib.tables._checks import Array, refuse
-from lifelib.tables._columns import Schedule, highest_open_age
-from lifelib.tables._reshape import group_starts
-from lifelib.tables._tail import ALWAYS_OPEN_FROM, stops_short
+from lifelib.tables.arithmetic import Schedule
+from lifelib.tables.checks import Array, refuse
+from lifelib.tables.closing import ALWAYS_OPEN_FROM, stops_short
+from lifelib.tables.regrouping import group_starts, highest_open_age
 
 _SCALES = 10.0 ** np.arange(7)
 _OLD_AGE = 80
@@ -41,7 +41,7 @@ def build(numbers: Numbers, sex: str | None, options: Options) -> LifeTable:
 
     if source != "deaths" and (ax is None or np.isnan(ax[-1])):
         table = _closed_as_printed(table, age, values)
-    checked = checks.cross_check(table, numbers)
+    checked = cross_checks.cross_check(table, numbers)
     if source != "deaths" and "exposure" in checked and np.array_equal(table.age[:-1], age[:-1]):
         table = replace(table, deaths=values["deaths"], exposure=values["exposure"])
     if source != "deaths" and options.groups is not None:

@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import cache
 from typing import TypeVar
 
-from lifelib.readers._spreadsheet.sheets import Row, cell
-from lifelib.readers._tidy import words
-from lifelib.readers._tidy.cells import plain
-from lifelib.readers._tidy.options import QUANTITIES, Options
-from lifelib.readers._tidy.rows import Column
+from lifelib.readers.spreadsheet.sheets import Row, cell
+from lifelib.readers.tidy import words
+from lifelib.readers.tidy.arguments import QUANTITIES, Options
+from lifelib.readers.tidy.cells import plain
+from lifelib.readers.tidy.rows import Column
 
 T = TypeVar("T")
 _PARTNERS = {"deaths": "exposure", "exposure": "deaths"}

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from lifelib.readers._tidy.cells import age_of
-from lifelib.readers._tidy.columns import numbers_of
-from lifelib.readers._tidy.options import Options
-from lifelib.readers._tidy.rows import Piece, Tidy, Whose, by_table
-from lifelib.readers._tidy.table import build
+from lifelib.readers.tidy.arguments import Options
+from lifelib.readers.tidy.assembly import build
+from lifelib.readers.tidy.cells import age_of
+from lifelib.readers.tidy.numbers import numbers_of
+from lifelib.readers.tidy.rows import Piece, Tidy, Whose, by_table
 from lifelib.tables import LifeTable, TableCollection
 from lifelib.tables.collection import Entry, Population
 

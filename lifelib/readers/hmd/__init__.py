@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifelib.readers import _hmd_tables
-from lifelib.readers._files import TextFile
-from lifelib.readers._hmd_file import Block, HmdFile, NotATableError, recognise
+from lifelib.readers.hmd import protocol
+from lifelib.readers.hmd.file_format import Block, HmdFile, NotATableError, recognise
+from lifelib.readers.text_files import TextFile
 from lifelib.tables import LifeTable, TableCollection
-from lifelib.tables._checks import SEXES
+from lifelib.tables.checks import SEXES
 from lifelib.tables.collection import Entry, Population
 
 _PARTNERS = {"deaths": ("Deaths", "Exposures"), "exposure": ("Exposures", "Deaths")}
@@ -118,10 +118,10 @@ def _entry(parts: dict[str, _Part], sex: str) -> Entry:
         build = partial(_printed_with_counts, main, sex, counts, rates, exposure)
     elif len(counts) == 2:
         main, column = parts["deaths"], sex
-        build = partial(_hmd_tables.from_counts, counts[0], counts[1], sex)
+        build = partial(protocol.from_counts, counts[0], counts[1], sex)
     else:
         main, column = parts.get("rates") or next(iter(parts.values())), sex
-        build = partial(_hmd_tables.from_rates, main.block, sex, exposure, main.file.cohort)
+        build = partial(protocol.from_rates, main.block, sex, exposure, main.file.cohort)
     entry = Entry(
         period=main.block.period,
         sex=sex,
@@ -129,7 +129,7 @@ def _entry(parts: dict[str, _Part], sex: str) -> Entry:
         abridged=main.block.abridged,
         source=main.file.source,
         build=build,
-        problem=_hmd_tables.incompleteness(main.block, column, main.file.cohort, main.latest_year),
+        problem=protocol.incompleteness(main.block, column, main.file.cohort, main.latest_year),
     )
     if main.file.content in _PARTNERS and len(counts) == 1:
         own, other = _PARTNERS[main.file.content]
@@ -141,12 +141,12 @@ def _entry(parts: dict[str, _Part], sex: str) -> Entry:
 def _printed_with_counts(
     part: _Part, sex: str, counts: list[Block], rates: Block | None, exposure: Block | None
 ) -> LifeTable:
-    table = _hmd_tables.as_printed(part.block, sex, part.file.cohort)
+    table = protocol.as_printed(part.block, sex, part.file.cohort)
     if len(counts) == 2:
-        return _hmd_tables.with_counts(table, counts[0].age, *(c.values[sex] for c in counts))
+        return protocol.with_counts(table, counts[0].age, *(c.values[sex] for c in counts))
     if rates is None or exposure is None or len(rates.age) != len(exposure.age):
         return table
     exposed = np.nan_to_num(exposure.values[sex])
-    return _hmd_tables.with_counts(
+    return protocol.with_counts(
         table, rates.age, np.nan_to_num(rates.values[sex]) * exposed, exposed
     )

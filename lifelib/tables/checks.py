@@ -1,0 +1,106 @@
+"""Turn a caller's columns into sorted arrays, or say what is wrong with them."""
+
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+SEXES = ("female", "male", "total")
+
+
+def check_sex(sex: str | None) -> None:
+    if sex is not None and sex not in SEXES:
+        raise ValueError(f"sex must be 'female', 'male' or 'total', not {sex!r}")
+
+
+def one_number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise ValueError(f"{name} must be one number, not {value!r}")
+    return float(value)
+
+
+def name_ages(ages: Array) -> str:
+    """Name ages in a message: 'age 7', or 'ages 7, 8, 9, 10, 11 and 3 more'."""
+    listed = ", ".join(f"{age:g}" for age in ages[:5])
+    more = f" and {len(ages) - 5} more" if len(ages) > 5 else ""
+    return f"age{'s' if len(ages) > 1 else ''} {listed}{more}"
+
+
+def refuse(where: NDArray[np.bool_], age: Array, problem: str, advice: str = "") -> None:
+    """Raise if `where` holds at any age."""
+    if where.any():
+        raise ValueError(f"{problem} at {name_ages(age[where])}{'; ' if advice else ''}{advice}")
+
+
+def sorted_columns(age: ArrayLike, **columns: ArrayLike | None) -> list[Any]:
+    """Return age and each column in order of age, all finite and none negative.
+
+    The column ``ax`` may be None, or have gaps.
+    """
+    ages = _as_numbers("age", age)
+    columns = _aligned(age, ages, columns)
+    if len(ages) < 2:
+        raise ValueError(f"a life table needs at least two ages, not {len(ages)}")
+    if not np.isfinite(ages).all():
+        raise ValueError(f"age is missing or infinite in row {np.argmin(np.isfinite(ages)) + 1}")
+    if (ages < 0).any():
+        raise ValueError(f"age cannot be negative: found {ages.min():g}")
+    order = np.argsort(ages)
+    ages = ages[order]
+    if (np.diff(ages) == 0).any():
+        repeated = name_ages(np.unique(ages[1:][np.diff(ages) == 0]))
+        raise ValueError(f"repeated {repeated}; give one row an age, for one year and one sex")
+
+    checked: list[Any] = [ages]
+    for name, column in columns.items():
+        if name == "ax" and column is None:
+            checked.append(None)
+            continue
+        values = _as_numbers(name, column)
+        if len(values) != len(ages):
+            raise ValueError(f"{name} has length {len(values)}, but age has length {len(ages)}")
+        values = values[order]
+        if not 0 <= values.min() <= values.max() < np.inf:
+            refuse(np.isnan(values) & (name != "ax"), ages, f"{name} is missing")
+            refuse(np.isinf(values), ages, f"{name} is infinite")
+            refuse(values < 0, ages, f"{name} is negative")
+        checked.append(values)
+    return checked
+
+
+def _aligned(age: ArrayLike, ages: Array, columns: dict[str, Any]) -> dict[str, Any]:
+    """Pair Series by their labels: with the rows of `age`, with its values, or with each other."""
+    series = {name: own for name, own in columns.items() if isinstance(own, pd.Series)}
+    rows = [age.index] if isinstance(age, pd.Series) else []
+    for name, own in series.items():
+        # Rows that are merely numbered from 0 are not labelled with ages.
+        by_age = [ages] if _is_labelled(own.index) else []
+        labels = [*rows, *map(pd.Index, by_age), next(iter(series.values())).index]
+        same = [each for each in labels if len(each) == len(own) and set(each) == set(own.index)]
+        if same and own.index.is_unique:
+            columns = columns | {name: own.reindex(same[0])}
+            rows = rows or same[:1]
+        elif not same and _is_labelled(labels[-1]) and by_age and own.index.isin(labels[-1]).any():
+            stray = own.index.symmetric_difference(labels[-1])[:3].tolist()
+            raise ValueError(f"{name} has other labels than the rest, such as {stray}")
+    return columns
+
+
+def _is_labelled(index: pd.Index) -> bool:
+    return not (isinstance(index, pd.RangeIndex) and index.start == 0)
+
+
+def _as_numbers(name: str, column: Any) -> Array:
+    try:
+        values = np.array(column, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold numbers only, with none missing: {error}") from None
+    if values.ndim != 1:
+        raise ValueError(f"{name} must be one column of numbers, not of shape {values.shape}")
+    return (
+        np.where(column.mask, np.nan, values) if isinstance(column, np.ma.MaskedArray) else values
+    )
