@@ -1,4 +1,4 @@
-"""Entries for the scoreboard. Each function compares, and sets the verdict from what it finds."""
+"""The scoreboard's rules. Each function compares, and sets the verdict from what it finds."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
@@ -9,6 +9,7 @@ import pandas as pd
 Verdict = Literal[
     "reproduced", "close", "differs", "consistent", "redrawn", "stand-in", "unavailable"
 ]
+Basis = Literal["data", "own", "other"]
 # A main claim is as strong as the weakest entry that decides it.
 _WEAKEST_FIRST = ["differs", "unavailable", "stand-in", "consistent", "close", "reproduced"]
 
@@ -24,27 +25,32 @@ class Rule(NamedTuple):
 
     def allows(self, published: Any, computed: Any) -> Any:
         gap = computed - published if self.only_above else abs(computed - published)
-        return gap <= self.gap * (abs(published) if self.relative else 1)
+        return gap <= self.gap * self.unit(published)
+
+    def unit(self, published: Any) -> Any:
+        return abs(published) if self.relative else 1
 
 
+# These are judgements. The Scoreboard page states them, and they are the same for every paper.
 YEARS = Rule("A life expectancy, a typical age at death, or a spread", "a quarter of a year", 0.25)
 AGE = Rule("An age found on a curve, such as a peak or a limit", "2 years", 2)
 COEFFICIENT = Rule("A coefficient or a rate", "10%", 0.1, relative=True)
 SHARE = Rule("A correlation, or R²", "0.02", 0.02)
 MISFIT = Rule("A measure of misfit", "twice as large", 1, relative=True, only_above=True)
-RULES = [YEARS, AGE, COEFFICIENT, SHARE, MISFIT]
+RULES = {"years": YEARS, "age": AGE, "coefficient": COEFFICIENT, "share": SHARE, "misfit": MISFIT}
 # The share of a list of winners, signs or ranges that must agree for it to be close.
 MOST = 0.75
 
 
 class Source(NamedTuple):
-    """What was computed from: the paper's population, its own numbers, or something else."""
+    """What was computed from: the paper's population, its own numbers, or something else.
+
+    `if_missing` is the reason to give, for a source that the reader may not have.
+    """
 
     text: str
-    basis: Literal["data", "own", "other"] = "data"
-
-
-MODEL = Source("the model alone", "own")
+    basis: Basis = "data"
+    if_missing: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,11 +90,6 @@ class Finding:
         return min((claim.verdict for claim in self.deciding), key=_WEAKEST_FIRST.index)
 
 
-def at(label: str, *claims: Claim) -> list[Claim]:
-    """Link entries to the figure or table that shows them."""
-    return [replace(claim, figure=label) for claim in claims]
-
-
 def number(
     item: str, printed: str, computed: float, data: Source, rule: Rule | None, note: str = ""
 ) -> Claim:
@@ -123,8 +124,8 @@ def column(
     gap = (computed - published).abs().fillna(np.inf)
     exact = gap <= rounding
     near = exact | rule.allows(published, computed) if rule else exact
-    scale = rounding if rule is None else published.abs() if rule.relative else 1
-    worst = (gap / scale).idxmax()
+    worst = (gap / (rule.unit(published) if rule else rounding)).idxmax()
+    agree = "are close" if rule and not exact.all() else "agree"
     return Claim(
         item=item,
         published=format(published[worst], spec),
@@ -132,10 +133,7 @@ def column(
         tolerance=_tolerance("the printed digits", rule),
         data=data.text,
         verdict=_verdict(data, exact.all(), rule and near.mean() > 0.5),
-        reason=(
-            f"{near.sum()} of {len(gap)} {'are close' if rule and not exact.all() else 'agree'}. "
-            f"Shown is the worst: {worst}. {note}"
-        ).strip(),
+        reason=f"{near.sum()} of {len(gap)} {agree}. Shown is the worst: {worst}. {note}".strip(),
     )
 
 
@@ -145,18 +143,18 @@ def between(
     """A range of ages in whole years, which the computed ones should round into."""
     outside = computed[~computed.between(low - 0.5, high + 0.5)]
     near = AGE.allows(computed.clip(low, high), computed).mean() >= MOST
-    exceptions = f" Outside: {', '.join(map(str, outside.index))}." if len(outside) else ""
+    reason = f"{len(computed) - len(outside)} of {len(computed)} are in the range."
+    if not outside.empty:
+        reason += f" Outside: {', '.join(map(str, outside.index))}."
+    lowest, highest = f"{computed.min():.1f}", f"{computed.max():.1f}"
     return Claim(
         item=item,
         published=f"{low} to {high}",
-        computed=" to ".join(dict.fromkeys(f"{end:.1f}" for end in computed.agg(["min", "max"]))),
+        computed=lowest if lowest == highest else f"{lowest} to {highest}",
         tolerance=_tolerance("0.5", AGE),
         data=data.text,
         verdict=_verdict(data, outside.empty, near),
-        reason=(
-            f"{len(computed) - len(outside)} of {len(computed)} are in the range.{exceptions} "
-            f"{note}"
-        ).strip(),
+        reason=f"{reason} {note}".strip(),
     )
 
 
@@ -190,12 +188,13 @@ def statement(
 
 def figure(item: str, label: str, data: Source, subject: str, *, points: bool = False) -> Claim:
     """A figure with no number to compare. `points` says that the paper's shows HMD data."""
-    bare = " Without HMD files it has the curves and not the points." * points
+    if points:
+        subject += " Without HMD files it has the curves and not the points."
     return Claim(
         item=item,
         data=data.text,
         verdict="stand-in" if data.basis == "other" else "redrawn",
-        reason=subject + bare,
+        reason=subject,
         figure=label,
         hmd_points=points,
     )

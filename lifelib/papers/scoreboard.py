@@ -71,7 +71,7 @@ def show_overview(board: pd.DataFrame) -> Html:
 
 
 def show_rules() -> Html:
-    rules = pd.DataFrame({"Close, if within": {rule.kind: rule.text for rule in RULES}})
+    rules = pd.DataFrame({"Close, if within": {rule.kind: rule.text for rule in RULES.values()}})
     return show_table(rules, "")
 
 
@@ -85,31 +85,37 @@ def show_totals(board: pd.DataFrame) -> Html:
 def show_claims(board: pd.DataFrame, paper: str, unfolded: bool = False) -> Html:
     """A paper's main claims, each with its sentence, and its entries beneath."""
     rows = board[board["paper"] == paper]
-    bare = sources.own_hmd(PAPERS[paper].population) is None
-    findings = "".join(
-        f'<div class="finding"><p>{_badge(own["claim_verdict"].iloc[0])}'
-        f"<strong>{escape(claim)}.</strong> {_text(own['summary'].iloc[0])}</p>"
-        f"<details{' open' * unfolded}><summary>The {'entries' if len(own) > 1 else 'entry'}"
-        f'</summary><ul class="claims">{"".join(_entry(row, bare) for row in own.itertuples())}'
-        "</ul></details></div>"
-        for claim, own in rows.groupby("claim", sort=False)
+    has_hmd = sources.own_hmd(PAPERS[paper].population) is not None
+    claims = [_claim(own, has_hmd, unfolded) for _, own in rows.groupby("claim", sort=False)]
+    return Html("".join(claims), rows[["item", "verdict"]].to_string())
+
+
+def _claim(rows: pd.DataFrame, has_hmd: bool, unfolded: bool) -> str:
+    first = rows.iloc[0]
+    title = f"{_badge(first.claim_verdict)}<strong>{escape(first.claim)}.</strong>"
+    details = "<details open>" if unfolded else "<details>"
+    summary = "The entries" if len(rows) > 1 else "The entry"
+    entries = "".join(_entry(row, has_hmd) for row in rows.itertuples())
+    return (
+        f'<div class="finding"><p>{title} {_text(first.summary)}</p>'
+        f'{details}<summary>{summary}</summary><ul class="claims">{entries}</ul></details></div>'
     )
-    return Html(findings, rows[["item", "verdict"]].to_string())
 
 
-def _entry(row: Any, bare: bool) -> str:
+def _entry(row: Any, has_hmd: bool) -> str:
     values = [
         f"{name.capitalize()}: <strong>{_text(value)}</strong>"
         for name in ("published", "computed", "tolerance")
         if (value := getattr(row, name))
     ]
-    values += ["<strong>This edition does not show its points.</strong>"] * (bare & row.hmd_points)
-    return (
-        f"<li>{_badge(row.verdict)}{_link(row.figure, row.item)}"
-        + " <em>(decides)</em>" * row.decides
-        + (f"<p>{' · '.join(values)}</p>" if values else "")
-        + f'<p class="claim-note">{_text(row.reason)} Data: {escape(row.data)}.</p></li>'
-    )
+    if row.hmd_points and not has_hmd:
+        values.append("<strong>This edition does not show its points.</strong>")
+    html = _badge(row.verdict) + _link(row.figure, row.item)
+    if row.decides:
+        html += " <em>(decides)</em>"
+    if values:
+        html += f"<p>{' · '.join(values)}</p>"
+    return f'<li>{html}<p class="claim-note">{_text(row.reason)} Data: {escape(row.data)}.</p></li>'
 
 
 def _text(words: str) -> str:

@@ -1,33 +1,16 @@
-"""Every figure, table and claimed number of the paper, checked, under its main claims."""
+"""Our values and tests for his claims. data/published/claims/tomaschitz.toml has the words."""
 
-from collections.abc import Callable
 from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 
 from lifelib.laws import BrokenExponential
-from lifelib.papers.claims import (
-    AGE,
-    COEFFICIENT,
-    MISFIT,
-    YEARS,
-    Claim,
-    Finding,
-    Source,
-    at,
-    column,
-    figure,
-    number,
-    statement,
-    tally,
-    unavailable,
-)
+from lifelib.papers.claims import Finding
+from lifelib.papers.entries import Beside, Values, findings, printed
 from lifelib.papers.sources import Results, published
 from lifelib.papers.tomaschitz import study
 
-HMD = Source("HMD tables for France in 2021, in a later release than the paper's")
-PRINTED = Source("the parameters of the paper's Table 1", "own")
 PEOPLE = {"total": "both sexes", "female": "females", "male": "males"}
 STATISTICS = {
     "chi2_S": "χ² of S",
@@ -35,194 +18,112 @@ STATISTICS = {
     "standard_error": "standard error",
     "one_minus_r_squared": "1 − R²",
 }
+# The largest relative residual that the paper allows itself.
+_TOLERANCE = 0.02
 
-_AGES_QUOTED = {
-    "median": (BrokenExponential.median, [85.98, 88.52, 82.91]),
-    "mode": (BrokenExponential.mode, [90.36, 91.47, 88.57]),
-    "safest age": (BrokenExponential.safest_age, [9.41, 9.52, 9.48]),
-}
+Laws = dict[str, BrokenExponential]
 
 
 def check(results: Results) -> list[Finding]:
     fits = study.france(results)
     ours = {sex: study.our_law(sex, results=results) for sex in PEOPLE}
-    return [
-        _accuracy(fits, ours),
-        _factors(fits),
-        _tables(fits),
-        _sexes(ours, results("tomaschitz-sexes").iloc[0]),
-        _deceleration(ours),
-        _beyond(fits),
-    ]
+    return findings(
+        "tomaschitz",
+        accuracy=_accuracy(fits, ours),
+        factors=_factors(fits),
+        tables=_tables(fits),
+        sexes=_sexes(ours, results("tomaschitz-sexes").iloc[0]),
+        deceleration=_deceleration(ours),
+        beyond={"worst": fits.loc[["low slope", "high slope"], "worst"].max()},
+    )
 
 
 def last_digit(printed: str) -> float:
     return 10.0 ** int(Decimal(printed).as_tuple().exponent)
 
 
-def _figures(label: str, subject: str, *numbers: int) -> list[Claim]:
-    return [
-        figure(f"Figure {k}", label, HMD, f"{subject}, for {people}.", points=True)
-        for k, people in zip(numbers, PEOPLE.values(), strict=False)
-    ]
+def _quoted_ages(laws: Laws) -> Beside:
+    his, cells = printed("tomaschitz"), {}
+    for name in ("median", "mode", "safest_age"):
+        for sex, people in PEOPLE.items():
+            ours = getattr(laws[sex], name)()
+            cells[f"{name.replace('_', ' ')}, {people}"] = his[name][sex], ours
+    return Beside.of(cells)
 
 
-def _quoted_ages(law_of: Callable[[str], BrokenExponential]) -> tuple[pd.Series, pd.Series]:
-    pairs = pd.DataFrame({
-        f"{name}, {people}": (age, find(law_of(sex)))
-        for name, (find, ages) in _AGES_QUOTED.items()
-        for (sex, people), age in zip(PEOPLE.items(), ages, strict=True)
-    })  # fmt: skip
-    return pairs.iloc[0], pairs.iloc[1]
+def _table_1(names: list[str], fits: pd.DataFrame) -> Beside:
+    his, cells = published("tomaschitz-table-1", dtype=str).set_index("name"), {}
+    for sex, people in PEOPLE.items():
+        for name in names:
+            text, ours = his.loc[name, sex], fits.loc[("ours", sex), name]
+            label = f"{STATISTICS.get(name, name)}, {people}"
+            cells[label] = float(text), ours, last_digit(text) / 2
+    return Beside.of(cells)
 
 
-def _table_1(item: str, names: list[str], fits: pd.DataFrame, misfit: bool) -> Claim:
-    printed = published("tomaschitz-table-1", dtype=str).set_index("name").loc[names]
-    cells = pd.DataFrame({
-        f"{STATISTICS.get(name, name)}, {people}": (
-            float(printed.loc[name, sex]), fits.loc[("ours", sex), name],
-            last_digit(printed.loc[name, sex]) / 2,
-        )
-        for sex, people in PEOPLE.items()
-        for name in names
-    })  # fmt: skip
-    theirs, ours, rounding = (cells.iloc[row] for row in range(3))
-    return column(item, theirs, ours, rounding, ".3g", HMD, MISFIT if misfit else COEFFICIENT)
+def _table_2(laws: Laws) -> Beside:
+    cells = {}
+    for row in published("tomaschitz-table-2", dtype=str).itertuples():
+        for name, value in study.table_2(laws[row.sex], [float(row.age)]).iloc[0].items():
+            text, label = getattr(row, name), f"{name} at age {row.age}, {PEOPLE[row.sex]}"
+            if text != "inf":
+                cells[label] = float(text), value, last_digit(text)
+    return Beside.of(cells)
 
 
-def _accuracy(fits: pd.DataFrame, ours: dict[str, BrokenExponential]) -> Finding:
+def _accuracy(fits: pd.DataFrame, ours: Laws) -> Values:
     worst = fits.loc["ours", "worst"].max()
-    return Finding(
-        "One curve fits a whole life within 2%",
-        f"Our fits, made without his parameters, are within {worst:.1%} for women, men and both.",
-        at("tomaschitz-1", statement("Residuals of S and F", "within 2%", f"at most {worst:.1%}",
-                                     worst <= 0.02, HMD,
-                                     "Five factors must achieve it for all three populations.")),
-        [
-            *at("tomaschitz-table-1", _table_1("Table 1: goodness of fit", list(STATISTICS), fits,
-                                               misfit=True)),
-            *at("tomaschitz-4", column("Median, modal and safest ages, from our fits",
-                                       *_quoted_ages(ours.__getitem__), 0.005, ".2f", HMD, YEARS)),
-            *at("tomaschitz-1", number("Powers of ten over which survival falls by 110", "4",
-                                       -np.log10(ours["total"].survival(110)), HMD, COEFFICIENT)),
-            *_figures("tomaschitz-1", "S and F, with residuals", 1, 6, 10),
-            *_figures("tomaschitz-2", "The cumulative hazard, with residuals", 2, 7, 11),
-            *_figures("tomaschitz-3", "The cumulative hazard on log-log axes", 3),
-            *_figures("tomaschitz-4", "The density of deaths", 4, 8, 12),
-        ],
-    )  # fmt: skip
+    return {
+        "worst": worst,
+        "accurate": worst <= _TOLERANCE,
+        "goodness": _table_1(list(STATISTICS), fits),
+        "ages": _quoted_ages(ours),
+        "powers_of_ten": -np.log10(ours["total"].survival(110)),
+    }
 
 
-def _factors(fits: pd.DataFrame) -> Finding:
-    four, reweighted = fits.loc["four factors", "worst"], fits.loc["four factors, reweighted"]
-    enough = (reweighted["worst"] <= 0.02).sum()
-    other = Source(f"{HMD.text}; giving the worst ages more weight, which he does not", "other")
-    return Finding(
-        "It takes five factors",
-        f"By his least squares, four leave errors of {four.min():.1%} to {four.max():.1%}. A "
-        f"search that aims at the worst error meets 2% with four, in {enough} of the 3.",
-        at("tomaschitz-table-1", tally("Four factors are too few", "for all three populations",
-                                       four > 0.02, HMD, "By least squares they must miss 2%.")),
-        at("tomaschitz-table-1", tally(
-            "Four factors are too few, however fitted", "not claimed", reweighted["worst"] > 0.02,
-            other, f"The best is within {reweighted['worst'].min():.2%}.",
-        )),
-    )  # fmt: skip
+def _factors(fits: pd.DataFrame) -> Values:
+    four, reweighted = fits["worst"]["four factors"], fits["worst"]["four factors, reweighted"]
+    return {
+        "too_few": four > _TOLERANCE,
+        "least": four.min(),
+        "most": four.max(),
+        "too_few_reweighted": reweighted > _TOLERANCE,
+        "enough": (reweighted <= _TOLERANCE).sum(),
+        "best": reweighted.min(),
+    }
 
 
-def _tables(fits: pd.DataFrame) -> Finding:
-    rows = published("tomaschitz-table-2", dtype=str)
-    cells = pd.DataFrame({
-        f"{name} at age {row.age}, {PEOPLE[row.sex]}": (float(text), value, last_digit(text))
-        for row in rows.itertuples()
-        for name, value in study.table_2(study.published_law(row.sex), [float(row.age)])
-        .iloc[0].items()
-        if (text := getattr(row, name)) != "inf"
-    })  # fmt: skip
-    theirs, ours, unit = (cells.iloc[row] for row in range(3))
-    rounded = "The parameters are themselves rounded, so we allow one unit of the last digit."
-    slopes = pd.Series(study.FINAL_SLOPES)
-    total, adult = study.published_law("total"), np.arange(5, 111)
-    error = np.abs(np.exp(-total.hazard(adult)) / total.survival_probability(adult) - 1).max()
-    return Finding(
-        "His parameters give his tables",
-        "They do. Our equally good fits have quite different parameters, but he reads no meaning "
-        "into them.",
-        at(
-            "tomaschitz-table-2",
-            column("Table 2", theirs, ours, unit, ".4g", PRINTED, None, rounded),
-            column("Median, modal and safest ages", *_quoted_ages(study.published_law), 0.01,
-                   ".2f", PRINTED, None, rounded),
-        ),
-        [
-            *at(
-                "tomaschitz-table-1",
-                _table_1("Table 1: the parameters", study.PARAMETERS, fits, misfit=False).because(
-                    "Tested: samples drawn from his own curve do not give its corners back."),
-                column("Final slopes", slopes,
-                       slopes.index.to_series().map(lambda s: study.published_law(s).final_slope),
-                       5e-4, ".3f", PRINTED, None),
-            ),
-            *at("tomaschitz-table-2", statement(
-                "exp(−hazard) as the chance of living another year", "a good approximation",
-                f"within {error:.1%}", error < 0.05, PRINTED,
-                "It must be within 5% at ages 5 to 110.",
-            )),
-        ],
-    )  # fmt: skip
+def _tables(fits: pd.DataFrame) -> Values:
+    his = {sex: study.published_law(sex) for sex in PEOPLE}
+    total, age = his["total"], np.arange(5, 111)
+    error = np.abs(np.exp(-total.hazard(age)) / total.survival_probability(age) - 1).max()
+    return {
+        "table_2": _table_2(his),
+        "ages": _quoted_ages(his),
+        "parameters": _table_1(study.PARAMETERS, fits),
+        "slopes": Beside.of({sex: (study.FINAL_SLOPES[sex], his[sex].final_slope) for sex in his}),
+        "error": error,
+        "approximates": error < 0.05,
+    }
 
 
-def _sexes(ours: dict[str, BrokenExponential], seen: pd.Series) -> Finding:
-    age = np.arange(0.5, 120, 0.5)
-    above = age[ours["female"].hazard_ratio(ours["male"], age) >= 1]
-    inside = age[(age >= 2) & (age <= 109)]
-    dip = inside[ours["female"].hazard_ratio(ours["male"], inside).argmin()]
-    within = np.isin(above, inside).sum()
-    below = np.arange(seen["ages"]) < seen["below_1"]
-    return Finding(
-        "Women's risk is lower at every age",
-        f"The tables have it lower at {seen['below_1']} of {seen['ages']} ages, with a trough in "
-        "the twenties. In infancy and past 110, the ratio of two fitted curves can go either way.",
-        at("tomaschitz-14", tally("Female mortality below male, at ages 0 to 109", "at every age",
-                                  below, HMD, "From the two tables, with no curve.")),
-        [
-            *at(
-                "tomaschitz-14",
-                number("Age of the dip in the hazard ratio", "23", dip, HMD, AGE).because(
-                    f"Tested: the trough is flat. The tables' own is at {seen['age_of_lowest']}."),
-                statement("The fitted hazard ratio, from birth to 120", "below 1",
-                          f"above 1 for {len(above) / 2:g} years of age", not len(above), HMD,
-                          "Our fits must keep it below 1, as his do.").because(
-                    f"Tested: between ages 2 and 109 it is above 1 for {within / 2:g} years. "
-                    "Outside them, the data do not hold the curves."),
-            ),
-            figure("Figure 14", "tomaschitz-14", HMD, "Hazard ratios, females over males."),
-        ],
-    )  # fmt: skip
+def _sexes(ours: Laws, tables: pd.Series) -> Values:
+    step = 0.5
+    age = np.arange(step, 120, step)
+    ratio = pd.Series(ours["female"].hazard_ratio(ours["male"], age), age)
+    in_data = ratio.loc[2:109]
+    return {
+        "tables": tables,
+        "lower": np.arange(tables["ages"]) < tables["below_1"],
+        "dip": in_data.idxmin(),
+        "always_lower": (ratio < 1).all(),
+        "years_above": step * (ratio >= 1).sum(),
+        "years_above_in_data": step * (in_data >= 1).sum(),
+    }
 
 
-def _deceleration(ours: dict[str, BrokenExponential]) -> Finding:
-    growth = np.array(
-        [np.log(law.hazard([91, 109]) / law.hazard([90, 108])) for law in ours.values()]
-    )
-    return Finding(
-        "The hazard slows between 90 and 110",
-        f"Its growth falls from {growth[0, 0]:.0%} a year to {growth[0, 1]:.0%}. The HMD's "
-        "smoothing ensures some of that, but raw deaths slow down too.",
-        at("tomaschitz-5", tally("The growth of the hazard", "slower at 110 than at 90",
-                                 growth[:, 1] < growth[:, 0], HMD, "In our three fits.")),
-        _figures("tomaschitz-5", "The hazard, without another study's Gompertz line", 5, 9, 13),
-    )  # fmt: skip
-
-
-def _beyond(fits: pd.DataFrame) -> Finding:
-    worst = fits.loc[["low slope", "high slope"], "worst"].max()
-    return Finding(
-        "After 110 it rises, with no plateau",
-        "That is assumed, as he says, from another study's slope. Both ends of that study's "
-        f"interval fit the table within {worst:.1%}.",
-        at("tomaschitz-slopes", unavailable(
-            "Final slopes and plateaus above age 105", "0.040 to 0.084; 0.7 to 0.8",
-            "Quoted from studies of individual records, which we do not have.",
-        )),
-    )  # fmt: skip
+def _deceleration(ours: Laws) -> Values:
+    early = pd.Series({sex: np.log(law.hazard(91) / law.hazard(90)) for sex, law in ours.items()})
+    late = pd.Series({sex: np.log(law.hazard(109) / law.hazard(108)) for sex, law in ours.items()})
+    return {"early": early, "late": late, "slows": late < early}

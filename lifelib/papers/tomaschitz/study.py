@@ -9,15 +9,14 @@ from lifelib.fitting._survival import observed_survival, statistics
 from lifelib.fitting.dispatch import fit_quietly
 from lifelib.fitting.many import fit_many
 from lifelib.laws import BrokenExponential
+from lifelib.papers.entries import printed
 from lifelib.papers.sources import SEVENTEEN, SEXES, Results, converged_fit, hmd_table, published
 from lifelib.papers.sources import results as stored_results
 from lifelib.tables import LifeTable, TableCollection
 
 LAW = "broken-exponential"
 AGES = (1, 109)
-FINAL_SLOPES = {"total": 0.061, "female": 0.062, "male": 0.062}
-# The ends of the confidence interval that the paper quotes for the final slope.
-SLOPE_INTERVAL = (0.040, 0.084)
+FINAL_SLOPES: dict[str, float] = printed("tomaschitz")["final_slope"]
 PARAMETERS = ["a0", "alpha0", *(f"{name}{k}" for k in range(5) for name in ("b", "beta", "eta"))]
 
 
@@ -29,7 +28,8 @@ def run(hmd: TableCollection) -> dict[str, pd.DataFrame]:
         rows.append(_row(table, "paper", published_law(sex).parameters | scored))
         trials = {"ours": (5, slope), "four factors": (4, slope)}
         if sex == "total":
-            trials |= {"low slope": (5, SLOPE_INTERVAL[0]), "high slope": (5, SLOPE_INTERVAL[1])}
+            interval = printed("tomaschitz")["slope_interval"]
+            trials |= {f"{end} slope": (5, interval[end]) for end in ("low", "high")}
         for name, (factors, final_slope) in trials.items():
             fit = converged_fit(LAW, table, ages=AGES, factors=factors, final_slope=final_slope)
             rows.append(_row(table, name, fit.parameters | fit.statistics))

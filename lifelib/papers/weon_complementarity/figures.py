@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from lifelib.display.style import COLORS, label_at, label_ends, new_plot, panels, time_colors
 from lifelib.display.tabular import Html, show_table
+from lifelib.papers.entries import printed
 from lifelib.papers.sources import COUNTRIES, hmd_title, observed, results
 from lifelib.papers.weon_complementarity import claims, study
 from lifelib.papers.weon_limit.figures import (
@@ -172,8 +173,8 @@ def _trend_axes(where: str, codes: list[str], lowest: float) -> Axes:
     )
     _draw_trend_points(ax, "limit", codes)
     beta2 = np.linspace(-0.0003, -0.0056)
-    printed = study.Trend(*map(float, claims.PUBLISHED_TRENDS[where]))
-    ax.plot(beta2, printed.at(beta2), color=COLORS["total"], linewidth=1, label="Published trend")
+    his = claims.published_trend(where)
+    ax.plot(beta2, his.at(beta2), color=COLORS["total"], linewidth=1, label="Published trend")
     ours = claims.trends("ours", results)[where]
     ax.plot(beta2, ours.at(beta2), "--", color=COLORS["total"], linewidth=1, label="Our trend")
     ax.legend(loc="upper right")
@@ -184,9 +185,9 @@ def figure_16() -> None:
     ax = _trend_axes("Switzerland", ["CHE"], lowest=50)
     _draw_trend_points(ax, "alpha", ["CHE"])
     beta2 = np.array([-0.0003, -0.0056])
-    printed = map(float, claims.PUBLISHED_ALPHA_TREND.values())
+    his = printed(claims.PAPER)["alpha_trend"]
     ours = study.alpha_trend(study.trend_points("ours").query("population == 'CHE'"))
-    for (intercept, slope, _), style in [(printed, "-"), (ours, "--")]:
+    for (intercept, slope, _), style in [((his["intercept"], his["slope"], 0), "-"), (ours, "--")]:
         ax.plot(beta2, intercept + slope * beta2, style, color=COLORS["total"], linewidth=1)
     label_at(ax, -0.0028, 114, "Limit")
     label_at(ax, -0.0028, 68, "Characteristic life")
@@ -198,9 +199,8 @@ def figure_17() -> None:
 
 def trend_table() -> Html:
     rows = {}
-    for where, printed in claims.PUBLISHED_TRENDS.items():
-        short = "Swiss" if where == "Switzerland" else "Both"
-        rows[f"{short}, as published"] = [*map(float, printed), np.nan]
+    for short, where in {"Swiss": "Switzerland", "Both": "Switzerland and Sweden"}.items():
+        rows[f"{short}, as published"] = [*claims.published_trend(where), np.nan]
         for whose, words in [("published", "its tables"), ("ours", "our fits")]:
             points = claims.trend_groups(whose, results)[where]
             found = [*study.limit_trend(points), study.asymptote_error(points)]

@@ -18,6 +18,7 @@ from lifelib.papers.sources import (
     published,
 )
 from lifelib.papers.sources import results as stored_results
+from lifelib.papers.weon_limit.study import LAST_AGE as LAST_AGE
 from lifelib.papers.weon_limit.study import comparison, explained, shape_points, summarise
 from lifelib.papers.weon_limit.study import limitless_table as limitless_table
 from lifelib.tables import LifeTable, TableCollection

@@ -24,7 +24,6 @@ from lifelib.papers.sources import hmd_title, observed, results
 from lifelib.papers.weon_limit.claims import RECENT_DECADES, straight_line_law
 from lifelib.papers.weon_limit.study import (
     LINE_ENDS_AT,
-    PUBLISHED_LINE,
     comparison,
     latest,
     law_of,
@@ -135,9 +134,9 @@ def figure_1a() -> None:
         table = load("switzerland").get(year=2000, sex=sex)
         bottom.plot(*shape_points(table, *ends), "o", color=COLORS[sex], label=f"{sex.title()}s")
     bottom.set_title("Switzerland, 1998–2003: bundled official tables")
-    intercept, slope = map(float, PUBLISHED_LINE.values())
+    his = straight_line_law(comparison())
     for ax in (top, bottom):
-        ax.plot(ends, intercept + slope * ends, color=COLORS["weon"], label="Weon's published line")
+        ax.plot(ends, his.shape(ends), color=COLORS["weon"], label="Weon's published line")
         ax.legend(loc="upper left")
 
 

@@ -17,7 +17,8 @@ from lifelib.tables import LifeTable, TableCollection
 from lifelib.tables._columns import highest_open_age
 
 COEFFICIENTS = ["beta0", "beta1", "beta2"]
-PUBLISHED_LINE = {"intercept": "1.44578", "slope": "0.08581"}
+# The last age with a rate of its own in the HMD, whose open group is 110+.
+LAST_AGE = 109
 LINE_ENDS_AT = 80
 
 
