@@ -1,39 +1,48 @@
 """Measure the speed and reliability of fitting and reading, on the tables in an HMD folder.
 
-    python scripts/benchmark.py --hmd DIR [released] [scaling] [starts] [broken] [reading]
+    python scripts/benchmark.py --hmd DIR [laws] [scaling] [starts] [broken] [reading]
         [forecasts]
 
 docs/performance.md explains each measurement, and has the current figures.
 """
 
 import argparse
-import importlib
-import io
+import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 import tracemalloc
 import warnings
 from collections.abc import Callable
-from dataclasses import fields
 from functools import cache, partial
 from itertools import cycle, islice
 from pathlib import Path
 from typing import Any
-from unittest import mock
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy starts its own threads
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import least_squares
 
 import lifelib as ll
-from lifelib.fitting.optimum import best_of
-from lifelib.fitting.rates import sample_for
-from lifelib.fitting.search import Problem
-from lifelib.laws.space import LogRates, Space
+from lifelib.fitting import rates
+from lifelib.fitting.likelihood import deviance_residuals
+from lifelib.fitting.methods.tomaschitz import scores
+from lifelib.fitting.methods.tomaschitz.options import Options
+from lifelib.fitting.methods.tomaschitz.polygon import Polygon
+from lifelib.fitting.methods.tomaschitz.survival import best_law, observed_survival
+from lifelib.fitting.sample import sample_for
+from lifelib.fitting.search import best_of
+from lifelib.laws.base import Array
+from lifelib.laws.quadrature import RATE_NODES
+from lifelib.laws.space import Space
 
-RELEASE = "04b9eca"
+# Chapter 7's start: a0 and α0, and then b, s and w for each of four corners.
+BY_EYE = [0.0052, 0.11, 16, 0.07, 1, 24, -0.03, 3, 52, 0.07, 9, 99, -0.04, 4]
+# One optimum is worse than another if its loss is higher by this share.
+WORSE = 1e-4
 # Random starts are drawn log-uniformly from these ranges, which span human populations.
 PLAUSIBLE = {
     "siler": {
@@ -49,9 +58,9 @@ PLAUSIBLE = {
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         result = work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return result, min(times)
 
 
@@ -59,61 +68,82 @@ def spread(tables: list[ll.LifeTable], count: int) -> list[ll.LifeTable]:
     return [tables[k] for k in np.linspace(0, len(tables) - 1, count).astype(int)]
 
 
-def released_library() -> Any:
-    """The library as it was released, imported beside today's from the repository's history."""
-    command = ["git", "-C", str(Path(__file__).parents[1]), "archive", RELEASE, "lifelib", "data"]
-    archive = subprocess.run(command, capture_output=True, check=True).stdout
-    ours = {name: module for name, module in sys.modules.items() if name.startswith("lifelib")}
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-        tar.extractall(folder)
-        with mock.patch.object(sys, "path", [folder, *sys.path]):
-            for name in ours:
-                del sys.modules[name]
-            library = importlib.import_module("lifelib")
-    sys.modules.update(ours)
-    return library
-
-
 def race(pairs: list[tuple[Any, Any]], repeats: int) -> tuple[Any, Any, float, float]:
-    """Results and total times of (old, new) jobs. They take turns, so a busy spell hits both."""
+    """Results and total times of pairs of jobs. They take turns, so a busy spell hits both."""
     runs = [[[timed(job) for job in pair] for _ in range(repeats)] for pair in pairs]
     seconds = np.array([[[run[1] for run in turn] for turn in turns] for turns in runs])
-    old, new = ([turns[0][side][0] for turns in runs] for side in (0, 1))
-    slow, fast = seconds.min(axis=1).sum(axis=0)
-    return old, new, slow, fast
+    theirs, ours = ([turns[0][side][0] for turns in runs] for side in (0, 1))
+    return theirs, ours, *seconds.min(axis=1).sum(axis=0)
 
 
-def released(tables: list[ll.LifeTable]) -> None:
-    old = released_library()
-    names = [field.name for field in fields(old.LifeTable)]
+def scipy_on_counts(law: type[ll.laws.Law], table: ll.LifeTable) -> float:
+    """The deviance that SciPy reaches, given our ages, rates, bounds and first guesses."""
+    sample = sample_for(law, table, None, counts=True)
+    space, problem, starts = rates.set_up(law, sample)
+    seen: Any = sample.seen
+    used, count = seen.used[0], len(sample.age)
+    deaths, exposure = seen.deaths[0, used], seen.exposure[0, used]
 
-    def both(count: int) -> list[list[Any]]:
-        sample = spread(tables, count)
-        return [[old.LifeTable(**{n: getattr(t, n) for n in names}) for t in sample], sample]
+    def residuals(point: Array) -> Array:
+        values = problem.model(point[None])[0]
+        expected = exposure * np.exp(values[:count][used])
+        return np.append(deviance_residuals(deaths, expected), values[count:])
 
-    print(f"| Law | `fit`, ms | Times faster than {RELEASE} | Worse optima | Better "
-          "| `fit_many`, ms a table | Times faster |\n" + "|---" * 7 + "|")  # fmt: skip
-    for name, law in old.laws.catalogue().items():
-        singles = [
-            (partial(old.fit, name, theirs), partial(ll.fit, name, ours))
-            for theirs, ours in zip(*both(40), strict=True)
-        ]
-        before, after, slow, fast = race(singles, repeats=2)
-        loss = np.array([[f.residuals @ f.residuals for f in fits] for fits in (before, after)])
-        lost = np.array(
-            [a.converged and not b.converged for a, b in zip(before, after, strict=True)]
+    ends = []
+    for start in np.clip(starts[0], problem.low, problem.high):
+        if np.isfinite(residuals(start)).all():
+            ends.append(least_squares(residuals, start, bounds=(problem.low, problem.high)))
+    best = min(ends, key=lambda end: end.cost)
+    exact = rates.problem_for(space, sample, RATE_NODES).model(best.x[None])[:, :count]
+    return float(seen.loss(exact)[0][0])
+
+
+def scipy_on_survival(table: ll.LifeTable) -> float:
+    """The χ² that SciPy reaches by Chapter 7's two stages."""
+    x, S = observed_survival(table)
+    H, weight = -np.log(S), scores.weight_of_S_and_F(S, 1 - S)
+
+    def curve(p: Array) -> Array:
+        bends = sum(s * w * np.logaddexp(0, (x - b) / w) for b, s, w in p[2:].reshape(-1, 3))
+        return p[0] * x ** p[1] * np.exp(bends)
+
+    solve = partial(least_squares, x_scale=np.abs(BY_EYE))
+    try:
+        rough = solve(lambda p: scores.errors_of_H(curve(p), H), BY_EYE).x
+        return (
+            2 * solve(lambda p: scores.errors_of_S_and_F(np.exp(-curve(p)), S, weight), rough).cost
         )
-        worse, better = (loss[1] > loss[0] * (1 + 1e-7)) | lost, loss[1] < loss[0] * (1 - 1e-7)
-        count = 1000 if law._vectorised or name == "weon" else 50
-        theirs, ours = both(count)
-        many = partial(old.fit_many, name, theirs), partial(ll.fit_many, name, ours)
-        *_, slow_many, fast_many = race(
-            [(partial(many[0], progress=False), partial(many[1], progress=False))],
-            repeats=5 if count > 50 else 1,
+    except ValueError:
+        return np.inf
+
+
+def laws(tables: list[ll.LifeTable]) -> None:
+    tables = [table for table in tables if table.deaths is not None]
+    print("| Law | `fit`, ms | SciPy, ms | Times faster | `fit_many`, ms a table | Times faster "
+          "| Ours is worse | SciPy's is worse |")  # fmt: skip
+    print("|---" * 8 + "|")
+    for name, law in ll.laws.catalogue().items():
+        options: dict[str, Any] = {"method": "poisson"}
+        plain, repeats, in_bulk = partial(scipy_on_counts, law), 2, spread(tables, 1000)
+        if name == "broken-exponential":
+            options, plain = {"factors": 4}, partial(scipy_on_survival)
+            repeats, in_bulk = 1, spread(tables, 40)
+        pairs = [
+            (partial(plain, t), partial(ll.fit, law, t, **options)) for t in spread(tables, 40)
+        ]
+        theirs, fits, slow, fast = race(pairs, repeats)
+        theirs = np.nan_to_num(theirs, nan=np.inf)
+        ours = np.array([f.residuals @ f.residuals if f.converged else np.inf for f in fits])
+        many = timed(partial(ll.fit_many, law, in_bulk, progress=False, **options))[1]
+        slow, fast, many = (
+            1e3 * slow / len(pairs),
+            1e3 * fast / len(pairs),
+            1e3 * many / len(in_bulk),
         )
         print(
-            f"| {name} | {1e3 * fast / len(singles):.1f} | {slow / fast:.1f} | {worse.sum()} "
-            f"| {better.sum()} | {1e3 * fast_many / count:.2f} | {slow_many / fast_many:.1f} |",
+            f"| {name} | {fast:.1f} | {slow:.1f} | {slow / fast:.1f} | {many:.2f} "
+            f"| {slow / many:.1f} | {np.sum(ours > theirs * (1 + WORSE))} "
+            f"| {np.sum(theirs > ours * (1 + WORSE))} |",
             flush=True,
         )
 
@@ -140,19 +170,25 @@ def starts(tables: list[ll.LifeTable]) -> None:
             low, high = np.log(list(ranges.values())).T
             draws = np.exp(rng.uniform(low, high, (20, len(ranges))))
             space, data = Space(law(*draws[0])), sample_for(law, table, None, counts=True)
-            model = LogRates(space, data.age, data.width, nodes=12)
-            problem = Problem(model, space.low, space.high, data.seen)
-            best.append(best_of(space, problem, space.points(draws)[None]).loss[0])
-        reached = (fits["sum_of_squares"] <= np.array(best) * (1 + 1e-4)) & fits["converged"]
+            problem = rates.problem_for(space, data, RATE_NODES)
+            best.append(best_of(problem, space.points(draws)[None]).loss[0])
+        reached = (fits["sum_of_squares"] <= np.array(best) * (1 + WORSE)) & fits["converged"]
         print(f"{name}: best of 20 random starts reached in {reached.sum()} of {len(sample)}; "
               f"{seconds / len(sample):.3f} s a table")  # fmt: skip
+
+
+def needed_reweighting(fit: ll.Fit) -> bool:
+    """Repeats the search, so as to learn whether least squares alone met the tolerance."""
+    polygon, options = Polygon(fit.age, -np.log(fit.observed), None), Options()
+    return best_law(polygon, options, options.most_factors(len(fit.age), "ages"))[1]
 
 
 def broken(tables: list[ll.LifeTable]) -> None:
     runs = [timed(partial(ll.fit, "broken-exponential", t)) for t in spread(tables, 500)]
     fits, seconds = zip(*runs, strict=True)
     within = [max(f.statistics["worst_S"], f.statistics["worst_F"]) <= 0.02 for f in fits]
-    evened = sum(f.converged and any("more weight" in note for note in f.notes) for f in fits)
+    # A fit that was reweighted has a note, so the others need not be repeated.
+    evened = sum(needed_reweighting(fit) for fit in fits if fit.converged and fit.notes)
     print(
         f"broken-exponential: {sum(within)} of {len(fits)} within 2% ({np.mean(within):.1%}), "
         f"{evened} of them after reweighting; {sum(not f.converged for f in fits)} say "
@@ -219,7 +255,7 @@ def reading(hmd: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (released, scaling, starts, broken, forecasts)}
+    parts = {part.__name__: part for part in (laws, scaling, starts, broken, forecasts)}
     names = [*parts, "reading"]
     parser = argparse.ArgumentParser(description="Benchmark lifelib.")
     parser.add_argument(

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from lifelib.fitting.fit import checked_ages, fit_quietly, law_class_of, require_table
-from lifelib.fitting.rates import Sample
-from lifelib.fitting.sample import Ages
+from lifelib.fitting.likelihood import deviance_terms
+from lifelib.fitting.sample import Ages, Sample
 from lifelib.laws import Law
 from lifelib.tables import LifeTable
 
@@ -86,7 +85,7 @@ def _row(law: type[Law], table: LifeTable, ages: Ages, hidden: Sample | None) ->
 
 def _predict(law: Law, hidden: Sample) -> tuple[dict[str, float], tuple[str, ...]]:
     seen: Any = hidden.seen
-    used, (first, last) = seen.used[0], law._span()
+    used, (first, last) = seen.used[0], law.age_span()
     age, width, deaths = hidden.age[used], hidden.width[used], seen.deaths[0, used]
     notes = tuple(f"In the test: {note[0].lower()}{note[1:]}" for note in hidden.notes[0])
     if age[0] < first:
@@ -95,5 +94,6 @@ def _predict(law: Law, hidden: Sample) -> tuple[dict[str, float], tuple[str, ...
         notes += (f"The law ends at age {last:.4g}, before the test does.",)
     expected = seen.exposure[0, used] * np.where(age < last, law.death_rate(age, width), 0)
     with np.errstate(all="ignore"):
-        scores = 2 * scipy.special.kl_div(deaths, expected).sum(), deaths.sum() / expected.sum()
-    return dict(zip(_SCORES[2:], scores, strict=True)), notes
+        ratio = deaths.sum() / expected.sum()
+    deviance = deviance_terms(deaths, expected).sum()
+    return {"test_deviance": deviance, "actual_over_expected": ratio}, notes

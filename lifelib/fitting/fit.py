@@ -1,31 +1,17 @@
 """The one entry point for fitting: check the request and choose the method."""
 
 import warnings
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from lifelib.fitting import rates as _rates
-from lifelib.fitting.methods import lin as _observed_survival
-from lifelib.fitting.methods import weon as _shape
-from lifelib.fitting.methods.tomaschitz import counts as _corner_rates
-from lifelib.fitting.methods.tomaschitz import survival as _survival
-from lifelib.fitting.methods.tomaschitz.options import Options
+from lifelib.fitting.methods import method_named
 from lifelib.fitting.result import ConvergenceWarning, Fit
-from lifelib.fitting.sample import Ages
+from lifelib.fitting.sample import BIAS_NOTE, Ages, BiasWarning
 from lifelib.laws import Law, catalogue
 from lifelib.tables import LifeTable
 
 _LAWS = catalogue()
-_METHODS: dict[str, Callable[..., Fit]] = {
-    "poisson": partial(_rates.fit_rates, counts=True),
-    "log-rates": partial(_rates.fit_rates, counts=False),
-    "survival": _survival.fit_survival,
-    "shape": _shape.fit_shape,
-    "observed-survival": _observed_survival.fit_on_observed_survival,
-}
 
 
 def fit(
@@ -75,15 +61,23 @@ def fit(
     >>> result.method, round(result.parameters["b"], 2)
     ('poisson', 0.1)
     """
-    result = fit_quietly(*checked_request(law, ages, method, options), table, method, options)
+    law, ages = checked_request(law, ages, method, options)
+    chosen = method_named(method_for(law, table, method), law)
+    result = chosen.fit(law, table, ages, **options)
     if not result.converged:
         message = f"{result.law.name} on {table.label}: {result.message}"
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
-    for note in result.notes:
-        if note.startswith(_rates.BIASED):
-            message = f"{result.law.name} on {table.label}: many rates are zero. {note}"
-            warnings.warn(message, stacklevel=2)
+    if result._biased:
+        message = f"{result.law.name} on {table.label}: many rates are zero. {BIAS_NOTE}"
+        warnings.warn(message, BiasWarning, stacklevel=2)
     return result
+
+
+def fit_quietly(
+    law: type[Law], ages: Ages | None, table: LifeTable, method: str | None, options: dict[str, Any]
+) -> Fit:
+    """As :func:`fit` with no warnings, for a request that has been checked."""
+    return method_named(method_for(law, table, method), law).fit(law, table, ages, **options)
 
 
 def checked_request(
@@ -91,25 +85,12 @@ def checked_request(
 ) -> tuple[type[Law], Ages | None]:
     """Refuse a request that would be wrong for any table."""
     law_class = law_class_of(law)
-    if method is not None and method not in law_class._methods:
-        raise ValueError(
-            f"{law_class.name} is fitted by {' or '.join(law_class._methods)}, not {method!r}"
-        )
-    if "survival" in law_class._methods:
-        Options.checked(options, method)
+    chosen = method_named(law_class.fitting_methods[0] if method is None else method, law_class)
+    if chosen.check_options:
+        chosen.check_options(options, chosen.name)
     elif options:
         raise ValueError(f"{law_class.name} takes no option {next(iter(options))!r}")
     return law_class, None if ages is None else checked_ages(ages)
-
-
-def fit_quietly(
-    law: type[Law], ages: Ages | None, table: LifeTable, method: str | None, options: dict[str, Any]
-) -> Fit:
-    require_table(table)
-    chosen = method_for(law, table, method)
-    if chosen == "poisson" and "survival" in law._methods:
-        return _corner_rates.fit_corners(law, table, ages, **options)
-    return _METHODS[chosen](law, table, ages, **options)
 
 
 def require_table(table: object) -> None:
@@ -132,10 +113,13 @@ def law_class_of(law: object) -> type[Law]:
 
 
 def method_for(law: type[Law], table: LifeTable, wanted: str | None) -> str:
-    possible = [name for name in law._methods if name != "poisson" or table.deaths is not None]
-    if wanted is None or wanted in possible:
-        return wanted or possible[0]
-    raise ValueError(f"method {wanted!r} needs deaths and exposures; {table.label} has none")
+    """The name of the method `wanted`, or else of the law's first that the table allows."""
+    require_table(table)
+    names = law.fitting_methods if wanted is None else (wanted,)
+    for name in names:
+        if name != "poisson" or table.deaths is not None:
+            return name
+    raise ValueError(f"method {names[0]!r} needs deaths and exposures; {table.label} has none")
 
 
 def checked_ages(ages: Ages, name: str = "ages") -> Ages:

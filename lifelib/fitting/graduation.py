@@ -1,11 +1,13 @@
-"""The actuary's three tests of a graduation."""
+"""The actuary's three tests. Chapter 2, "Three tests of a graduation"."""
 
 import numpy as np
 import pandas as pd
 import scipy
 
+from lifelib.fitting.likelihood import chi_square
 from lifelib.laws.base import Array
 
+# The usual rule of thumb for when a Poisson count is near enough to normal.
 _FEWEST_EXPECTED = 5
 
 # The statistic, its expected value, and the chance of one so extreme.
@@ -16,19 +18,17 @@ _NO_RESULT = (np.nan, np.nan, np.nan)
 def tests_of_counts(deaths: Array, expected: Array, parameters: int) -> pd.DataFrame:
     starts = _group_starts(expected)
     deaths, expected = np.add.reduceat(deaths, starts), np.add.reduceat(expected, starts)
-    statistic, freedom = np.sum((deaths - expected) ** 2 / expected), len(starts) - parameters
-    chi_square = (
-        (statistic, freedom, scipy.special.chdtrc(freedom, statistic))
-        if freedom > 0
-        else _NO_RESULT
-    )
-    return tests_of_signs(deaths - expected, chi_square)
+    statistic, freedom = chi_square(deaths, expected), len(starts) - parameters
+    if freedom <= 0:
+        return tests_of_signs(deaths - expected)
+    p_value = scipy.special.chdtrc(freedom, statistic)
+    return tests_of_signs(deaths - expected, (statistic, freedom, p_value))
 
 
-def tests_of_signs(residuals: Array, chi_square: Result = _NO_RESULT) -> pd.DataFrame:
+def tests_of_signs(residuals: Array, pearson: Result = _NO_RESULT) -> pd.DataFrame:
     above = residuals[residuals != 0] > 0
     return pd.DataFrame(
-        [chi_square, _signs(above), _runs(above)],
+        [pearson, _signs(above), _runs(above)],
         index=pd.Index(["chi-square", "signs", "runs"], name="test"),
         columns=["statistic", "expected", "p_value"],
         dtype=float,
@@ -47,11 +47,8 @@ def _group_starts(expected: Array) -> list[int]:
 def _signs(above: Array) -> Result:
     """The number of positive residuals, against a fair coin. Too many or too few both count."""
     count, positive = len(above), int(above.sum())
-    return (
-        positive,
-        count / 2,
-        min(2 * scipy.special.bdtr(min(positive, count - positive), count, 0.5), 1),
-    )
+    one_tail = scipy.special.bdtr(min(positive, count - positive), count, 0.5)
+    return positive, count / 2, min(2 * one_tail, 1)
 
 
 def _runs(above: Array) -> Result:
@@ -67,8 +64,5 @@ def _runs(above: Array) -> Result:
         scipy.special.comb(one - 1, fewer - 1) * scipy.special.comb(other - 1, more - 1)
         for one, other in [(positive, negative), (negative, positive)]
     )
-    return (
-        runs,
-        1 + 2 * positive * negative / count,
-        min(np.sum(orders) / scipy.special.comb(count, positive), 1),
-    )
+    p_value = np.sum(orders) / scipy.special.comb(count, positive)
+    return runs, 1 + 2 * positive * negative / count, min(p_value, 1)

@@ -6,22 +6,41 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sized
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from itertools import compress, islice
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from lifelib.fitting import rates
 from lifelib.fitting.fit import checked_request, fit_quietly, method_for
-from lifelib.fitting.rates import BIASED, Sample
-from lifelib.fitting.sample import Ages
+from lifelib.fitting.likelihood import aic
+from lifelib.fitting.methods import method_named
+from lifelib.fitting.sample import BIAS, Ages, BiasWarning, Sample
+from lifelib.fitting.search import best_of
 from lifelib.laws import Law
+from lifelib.laws.space import takes_many_tables
 from lifelib.tables import LifeTable, TableCollection
-from lifelib.tables.collection import Unbuilt
+from lifelib.tables.collection import Unbuilt, attempts
 
-Row = dict[str, Any]
-_KEYS = ["population", "year", "sex", "cohort"]
+_LABELS = ["population", "year", "sex", "cohort"]
 _DETAILS = ["converged", "message", "method", "sum_of_squares", "log_likelihood", "aic"]
+# Tables in a chunk. For one search: enough to share each step's overhead, and few enough to stay
+# in the processor's cache. One at a time: few enough to share out evenly among workers.
+_TOGETHER, _ONE_BY_ONE = 250, 4
+
+
+class Row(NamedTuple):
+    """One table's result. Tables can differ in which keys, parameters and statistics they have."""
+
+    labels: dict[str, Any]
+    keys: Mapping[str, Any]
+    # In the order of _DETAILS. A table that could not be fitted has only the first two.
+    details: tuple[Any, ...]
+    parameters: Mapping[str, Any] = {}
+    notes: tuple[str, ...] = ()
+    biased: bool = False
+    statistics: Mapping[str, float] = {}
 
 
 def fit_many(
@@ -65,8 +84,9 @@ def fit_many(
     names = list(tables) if isinstance(tables, Mapping) else None
     tables = tables.values() if isinstance(tables, Mapping) else tables
     total = len(tables) if isinstance(tables, Sized) else None
-    items = tables._attempts() if isinstance(tables, TableCollection) else iter(tables)
-    chunks = iter(lambda: list(islice(items, job.chunk_size)), [])
+    items = attempts(tables) if isinstance(tables, TableCollection) else iter(tables)
+    size = _TOGETHER if takes_many_tables(job.law) else _ONE_BY_ONE
+    chunks = iter(lambda: list(islice(items, size)), [])
     rows: list[Row] = []
     batches = map(job, chunks) if executor is None else _shared_out(executor, job, chunks)
     for done in _with_progress(batches, total, job.law.name, progress):
@@ -75,9 +95,9 @@ def fit_many(
     if names is not None:
         frame.index = pd.Index(names, tupleize_cols=False)
         frame.insert(0, "key", frame.index)
-    if biased := sum(BIASED in row.get("notes", "") for row in rows):
-        message = f"many rates are zero in {biased} of the tables. {BIASED}; see the column 'notes'"
-        warnings.warn(message, stacklevel=2)
+    if biased := sum(row.biased for row in rows):
+        message = f"many rates are zero in {biased} of the tables. {BIAS}; see the column 'notes'"
+        warnings.warn(message, BiasWarning, stacklevel=2)
     return frame
 
 
@@ -97,16 +117,20 @@ def _with_progress(
 
 
 def _frame(rows: list[Row], law: type[Law]) -> pd.DataFrame:
-    """Until here a key's name starts with # and a statistic's with *, to tell them apart."""
-    frame = pd.DataFrame(rows)
-    keys, statistics = ([name for name in frame if name[0] == mark] for mark in "#*")
-    fitted = [
-        name for name in frame if name not in [*_KEYS, *keys, *_DETAILS, *statistics, "notes"]
-    ]
-    results = [*(fitted or law.ranges), *_DETAILS, *statistics, "notes"]
-    frame = frame.reindex(columns=[*_KEYS, *keys, *results])
-    clashes = {key: f"{key}_key" for key in keys if key[1:] in results}
-    frame = frame.rename(columns=lambda name: str(clashes.get(name, name)).lstrip("#*"))
+    def names_in(part: str) -> list[str]:
+        return list({name: None for row in rows for name in getattr(row, part)})
+
+    results = [*(names_in("parameters") or law.ranges), *_DETAILS, *names_in("statistics"), "notes"]
+    headings = {key: f"{key}_key" if key in results else key for key in names_in("keys")}
+    records = []
+    for row in rows:
+        record = {**row.labels, **row.parameters, **row.statistics}
+        record.update(zip(_DETAILS, row.details, strict=False))
+        for key, value in row.keys.items():
+            record[headings[key]] = value
+        record["notes"] = " ".join(row.notes)
+        records.append(record)
+    frame = pd.DataFrame(records).reindex(columns=[*_LABELS, *headings.values(), *results])
     return frame.astype({"year": "Int64"})
 
 
@@ -119,86 +143,79 @@ class _Job:
     method: str | None
     options: dict[str, Any]
 
-    @property
-    def chunk_size(self) -> int:
-        """Enough tables to share each step's overhead, and few enough to stay in the cache."""
-        return 250 if self.law._vectorised else 4
-
     def __call__(self, tables: list[Any]) -> list[Row]:
-        alike = defaultdict(list)
-        for position, table in enumerate(tables if self.law._vectorised else []):
-            if isinstance(table, LifeTable) and (
-                self.method != "poisson" or table.deaths is not None
-            ):
-                method = method_for(self.law, table, self.method)
-                if method in ("poisson", "log-rates"):
-                    first, last = self.ages or self.law._default_ages(table)
-                    alike[method, (first, last), table.age.tobytes()].append(position)
-        rows: dict[int, Row] = {}
-        for (method, ages, _), positions in alike.items():
-            rows |= self._together({at: tables[at] for at in positions}, method, ages)
-        return [_keys(t) | (rows.get(at) or self._alone(t)) for at, t in enumerate(tables)]
+        rows: list[Row | None] = [None] * len(tables)
+        for (method, ages, _), positions in self._alike(tables).items():
+            group = [tables[at] for at in positions]
+            for member, row in self._together(group, method, ages):
+                rows[positions[member]] = row
+        return [row or self._alone(table) for row, table in zip(rows, tables, strict=True)]
+
+    def _alike(self, tables: list[Any]) -> dict[tuple[str, Ages, bytes], list[int]]:
+        """The positions of tables that can share a search: by method, ages fitted and age grid."""
+        if not takes_many_tables(self.law):
+            return {}
+        law, groups = self.law, defaultdict(list)
+        general = [name for name in law.fitting_methods if method_named(name, law).law is Law]
+        for position, table in enumerate(tables):
+            try:
+                method = method_for(law, table, self.method)
+            except ValueError:  # `_alone` will say why
+                continue
+            if method in general:
+                first, last = self.ages or law.default_ages_for(table)
+                groups[method, (first, last), table.age.tobytes()].append(position)
+        return groups
+
+    def _together(
+        self, tables: list[LifeTable], method: str, ages: Ages
+    ) -> Iterator[tuple[int, Row]]:
+        """The place and the row of each table that one search can take, if it converges."""
+        size = len(self.law.ranges)
+        sample = Sample.of(tables, ages, method == "poisson", chosen=self.ages is not None)
+        suits = sample.with_deaths > size
+        if self.law.setting_names():  # these may depend on the first age, so all must use it
+            suits &= sample.seen.used[:, :1].all(axis=1)
+        if not (members := np.flatnonzero(suits)).size:
+            return
+        sample = sample.take(members)
+        with np.errstate(all="ignore"):
+            space, problem, starts = rates.set_up(self.law, sample)
+            best = best_of(problem, starts)
+            _, found, log_rate = rates.finish(space, sample, problem, starts, best)
+            loss = sample.seen.loss(log_rate)[0]
+        values = space.values(found.points).tolist()
+        scores = np.column_stack([loss, sample.seen.log_likelihood(loss)]).tolist()
+        for k, member in enumerate(members.tolist()):
+            if found.failures[k] is None:
+                parameters = dict(zip(space.names, values[k], strict=True), **space.settings)
+                details = (True, "converged", method, *scores[k], aic(scores[k][1], size))
+                notes = sample.notes[k] + found.notes[k]
+                row = Row(*_whose(tables[member]), details, parameters, notes, sample.biased[k])
+                yield member, row
 
     def _alone(self, table: Any) -> Row:
         if isinstance(table, Unbuilt):
-            return _failure(table.problem)
+            return _failure(table, table.problem)
         try:
             fit = fit_quietly(self.law, self.ages, table, self.method, self.options)
         except Exception as error:  # a fault in one table must not lose the others
-            return _failure(str(error) if isinstance(error, ValueError) else repr(error))
-        details = (fit.converged, fit.message, fit.method, float(fit.residuals @ fit.residuals))
+            return _failure(table, str(error) if isinstance(error, ValueError) else repr(error))
+        # A row needs each setting, such as a first age, even when it is the usual one.
+        settings = {name: getattr(fit.law, name) for name in fit.law.setting_names()}
+        squares = float(fit.residuals @ fit.residuals)
         likelihood = (np.nan, np.nan) if fit.aic is None else (fit.log_likelihood, fit.aic)
-        return (
-            fit.parameters
-            | _settings(fit.law)
-            | dict(zip(_DETAILS, details + likelihood, strict=True))
-            | {f"*{name}": value for name, value in fit.statistics.items()}
-            | {"notes": " ".join(fit.notes)}
-        )
-
-    def _together(self, tables: dict[int, LifeTable], method: str, ages: Ages) -> dict[int, Row]:
-        """Rows for the tables that the search can take at once, and that converge."""
-        size = len(self.law.ranges)
-        sample = Sample.of(list(tables.values()), ages, method == "poisson", self.ages is not None)
-        # Lin's law starts at the first age used, so that must be the same for all.
-        fits = (sample.with_deaths > size) & (
-            sample.seen.used[:, :1].all(axis=1) | (not self.law.setting_names())
-        )
-        if not fits.any():
-            return {}
-        sample = sample.take(np.flatnonzero(fits))
-        _, found, log_rate = sample.optimise(self.law)
-        with np.errstate(all="ignore"):
-            loss = sample.seen.terms(log_rate)[0]
-        likelihood = sample.seen.log_likelihood(loss)
-        scores = np.column_stack([loss, likelihood, 2 * size - 2 * likelihood])
-        names, values = [*self.law.ranges, *_DETAILS[3:]], found.space.values(found.points)
-        same = _settings(found.space.law) | {
-            "converged": True,
-            "message": "converged",
-            "method": method,
-        }
-        return {
-            position: dict(zip(names, numbers, strict=True), **same, notes=" ".join(own + more))
-            for position, numbers, failure, own, more in zip(
-                compress(tables, fits), np.hstack([values, scores]).tolist(), found.failures,
-                sample.notes, found.notes, strict=True,
-            )
-            if failure is None
-        }  # fmt: skip
-
-
-def _settings(law: Law) -> Row:
-    """Such as the age at which Lin's law starts. A row needs it even when it is the usual one."""
-    return {name: getattr(law, name) for name in law.setting_names()}
+        details = (fit.converged, fit.message, fit.method, squares, *likelihood)
+        parameters = fit.parameters | settings
+        return Row(*_whose(table), details, parameters, fit.notes, fit._biased, fit.statistics)
 
 
 def _shared_out(executor: Executor, job: _Job, chunks: Iterable[list[Any]]) -> Iterator[list[Row]]:
-    waiting = [(executor.submit(job, chunk), list(map(_keys, chunk))) for chunk in chunks]
+    waiting = [(executor.submit(job, chunk), chunk) for chunk in chunks]
     try:
-        for future, keys in waiting:
+        for future, chunk in waiting:
             if error := future.exception():
-                yield [key | _failure(f"the executor failed: {error!r}") for key in keys]
+                yield [_failure(table, f"the executor failed: {error!r}") for table in chunk]
             else:
                 yield future.result()
     finally:  # after an interrupt, leave nothing queued
@@ -206,10 +223,11 @@ def _shared_out(executor: Executor, job: _Job, chunks: Iterable[list[Any]]) -> I
             future.cancel()
 
 
-def _keys(table: Any) -> Row:
-    own = table.keys if isinstance(table, LifeTable | Unbuilt) else {}
-    return {key: getattr(table, key, None) for key in _KEYS} | {f"#{k}": v for k, v in own.items()}
+def _whose(table: Any) -> tuple[dict[str, Any], Mapping[str, Any]]:
+    """The labels and keys of whatever was passed as a table."""
+    labels = {name: getattr(table, name, None) for name in _LABELS}
+    return labels, dict(table.keys) if isinstance(table, LifeTable | Unbuilt) else {}
 
 
-def _failure(message: str) -> Row:
-    return {"converged": False, "message": message, "notes": ""}
+def _failure(table: Any, message: str) -> Row:
+    return Row(*_whose(table), details=(False, message))

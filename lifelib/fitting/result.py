@@ -10,13 +10,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lifelib.fitting import graduation as _graduation
-from lifelib.fitting import intervals as _profile
-from lifelib.fitting.covariance import Likelihood
-from lifelib.laws._tex import tex_symbol
+from lifelib.fitting import graduation, intervals, likelihood
+from lifelib.fitting.covariance import Peak
 from lifelib.laws.base import Array, Law
 from lifelib.tables import LifeTable
-from lifelib.tables.uncertainty import Interval
+from lifelib.tables.intervals import Interval
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,22 +24,19 @@ class ConvergenceWarning(UserWarning):
     """A fit did not reach a best value of its parameters."""
 
 
-class _Wording(NamedTuple):
+class Wording(NamedTuple):
+    """How a method describes its fits, and labels and draws their plots."""
+
     method: str
     quantity: str
     residual: str
+    log_scale: bool = True
+    # Whether to draw one minus the quantity as well.
+    complement: bool = False
 
 
-_RATE = "Deaths per person-year"
-_WORDING = {
-    "poisson": _Wording("Poisson likelihood", _RATE, "Deviance\nresidual"),
-    "log-rates": _Wording("least squares on log rates", _RATE, "Log of\ndata / law"),
-    "observed-survival": _Wording("regression on observed survival", _RATE, "Data − law"),
-    "survival": _Wording(
-        "least squares on S and F", "Survival S, and F = 1 − S", "Relative\nresidual"
-    ),
-    "shape": _Wording("least squares on the shape β(x)", "Shape β(x)", "Data − law"),
-}
+RATES = "Deaths per person-year"
+_PLAIN_WORDING = Wording("a method of its own", RATES, "Residual")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -91,7 +86,10 @@ class Fit:
     log_likelihood: float | None = None
     statistics: dict[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    _likelihood: Likelihood | None = None
+    _wording: Wording = _PLAIN_WORDING
+    # True if many rates were zero, and had to be left out.
+    _biased: bool = False
+    _peak: Peak | None = None
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -103,7 +101,7 @@ class Fit:
         """2k − 2 ln L for k parameters. Compare it only between fits to the same counts."""
         if self.log_likelihood is None:
             return None
-        return 2 * self._free_parameters - 2 * self.log_likelihood
+        return likelihood.aic(self.log_likelihood, self._free_parameters)
 
     @property
     def deviance(self) -> float | None:
@@ -116,11 +114,10 @@ class Fit:
 
         It is near 1 if the law is true and the deaths D are Poisson with the means λ.
         """
-        if self._likelihood is None:
+        if self._peak is None:
             return None
-        deaths, expected = self._likelihood.deaths, self._likelihood.expected
-        pearson = np.sum((deaths - expected) ** 2 / expected)
-        return float(pearson / (len(deaths) - self._free_parameters))
+        deaths, expected = self._peak.deaths, self._peak.expected
+        return likelihood.chi_square(deaths, expected) / (len(deaths) - self._free_parameters)
 
     @property
     def covariance(self) -> pd.DataFrame | None:
@@ -128,10 +125,9 @@ class Fit:
 
         Like them it is not widened; multiply by `dispersion` to allow for extra scatter.
         """
-        if self._likelihood is None:
+        if self._peak is None:
             return None
-        names, matrix, _ = self._likelihood.covariance
-        return pd.DataFrame(matrix, names, names, copy=True)
+        return pd.DataFrame(self._peak.covariance, self._peak.names, self._peak.names, copy=True)
 
     def interval(self, quantity: Callable[[Any], float], level: float = 0.95) -> Interval:
         """A confidence interval for any number that can be worked out from the law.
@@ -151,7 +147,7 @@ class Fit:
         >>> result.interval(lambda law: law.plateau_hazard()).determined
         False
         """
-        if self._likelihood is None:
+        if self._peak is None:
             if self.method == "poisson":
                 raise ValueError(f"there is no interval, as {self.message}")
             if self.table.deaths is None:
@@ -159,7 +155,7 @@ class Fit:
                     f"an interval needs deaths and exposures; {self.table.label} has none"
                 )
             raise ValueError("an interval needs a likelihood; fit again with method='poisson'")
-        return _profile.interval(self._likelihood, quantity, level)
+        return intervals.interval(self._peak, quantity, level)
 
     def tests(self) -> pd.DataFrame:
         """The three tests of a graduation: a row each for ``chi-square``, ``signs`` and ``runs``.
@@ -170,14 +166,14 @@ class Fit:
         pooled with their neighbours. The chi-square test needs a converged Poisson fit, and is
         otherwise NaN.
         """
-        if self._likelihood is None:
-            return _graduation.tests_of_signs(self.residuals)
-        counts = self._likelihood.deaths, self._likelihood.expected
-        return _graduation.tests_of_counts(*counts, self._free_parameters)
+        if self._peak is None:
+            return graduation.tests_of_signs(self.residuals)
+        counts = self._peak.deaths, self._peak.expected
+        return graduation.tests_of_counts(*counts, self._free_parameters)
 
     @property
     def _free_parameters(self) -> int:
-        return len(self.parameters if self._likelihood is None else self._likelihood.point)
+        return len(self.parameters if self._peak is None else self._peak.point)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each age used: ``age, width, observed, fitted, residual``."""
@@ -188,22 +184,21 @@ class Fit:
         """Draw the data and the law above the residuals, with a 95% band for a Poisson fit."""
         from lifelib.display.fit_plot import plot_fit  # so that importing needs no matplotlib
 
-        wording = _WORDING[self.method]
         return plot_fit(
             self.to_frame(),
             name=self.law.name,
             title=self.table.label + ("" if self.converged else " (NOT CONVERGED)"),
-            labels=(wording.quantity, wording.residual),
-            log=self.method != "shape",
-            complement=self.method == "survival",
-            band=self._likelihood.band(0.95) if self._likelihood else None,
+            labels=(self._wording.quantity, self._wording.residual),
+            log=self._wording.log_scale,
+            complement=self._wording.complement,
+            band=self._peak.band(0.95) if self._peak else None,
         )
 
     def _summary(self) -> str:
         status = "" if self.converged else f". NOT CONVERGED: {self.message}"
         return (
             f"{self.law.name} fitted to {self.table.label}, ages {self.age[0]:g}–{self.age[-1]:g}, "
-            f"by {_WORDING[self.method].method}{status}"
+            f"by {self._wording.method}{status}"
         )
 
     def __repr__(self) -> str:
@@ -212,22 +207,20 @@ class Fit:
 
     def _repr_html_(self) -> str:
         rows = pd.DataFrame({"Estimate": self.parameters}).map("{:.6g}".format)
-        remarks = list(self.notes)
+        remarks = []
+        if self.statistics:
+            remarks.append(", ".join(f"{k} = {v:.3g}" for k, v in self.statistics.items()) + ".")
         if self.standard_errors is not None:
             errors = pd.Series(self.standard_errors).reindex(rows.index)
             rows["Standard error"] = np.where(errors.isna(), "–", errors.map("{:.2g}".format))
-            remarks.insert(
-                0,
-                f"Log-likelihood {self.log_likelihood:.1f}, AIC {self.aic:.1f}, "
-                f"deviance {self.deviance:.1f}.",
-            )
-        if self.statistics:
-            remarks.insert(0, ", ".join(f"{k} = {v:.3g}" for k, v in self.statistics.items()) + ".")
-        rows.index = [rf'<span class="math">\({escape(tex_symbol(n))}\)</span>' for n in rows.index]
+            scores = f"AIC {self.aic:.1f}, deviance {self.deviance:.1f}"
+            remarks.append(f"Log-likelihood {self.log_likelihood:.1f}, {scores}.")
+        symbols = [escape(self.law.tex_symbol(name)) for name in rows.index]
+        rows.index = [rf'<span class="math">\({symbol}\)</span>' for symbol in symbols]
         summary = self._summary()
         return (
             f"<p>{escape(summary[0].upper() + summary[1:])}.</p>"
             rf'<div class="math">\[{escape(self.law.formula)}\]</div>'
             + rows.to_html(escape=False, border=0)
-            + "".join(f"<p>{escape(remark)}</p>" for remark in remarks)
+            + "".join(f"<p>{escape(remark)}</p>" for remark in (*remarks, *self.notes))
         )

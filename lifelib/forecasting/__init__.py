@@ -11,6 +11,7 @@ from lifelib.tables import LifeTable
 __all__ = ["Forecast", "forecast"]
 
 _METHODS: dict[str, type[Model]] = {"lee-carter": LeeCarter, "senescent-shift": SenescentShift}
+# Years ahead. A judgement: longer than any life, and anything further is likely a slip.
 _FURTHEST = 200
 
 

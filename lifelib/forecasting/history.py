@@ -9,9 +9,12 @@ import numpy as np
 
 from lifelib.fitting.fit import checked_ages
 from lifelib.tables import LifeTable
-from lifelib.tables._checks import Array
+from lifelib.tables.checks import Array
+from lifelib.tables.regrouping import regroup
 
+# A judgement: fewer steps say too little about their own spread.
 FEWEST_YEARS = 10
+# Above this, deaths are too few for one year's rates to show a trend.
 _USUAL_OPEN_AGE = 100
 
 
@@ -30,19 +33,25 @@ class History:
     def of(cls, given: Iterable[LifeTable], ages: tuple[float, float] | None) -> Self:
         tables = _in_order(given)
         age = _shared_ages(tables, ages)
-        rows = [np.searchsorted(table.age, age) for table in tables]
-        pairs: list[Any] = list(zip(tables, rows, strict=True))
-        rates = np.array([np.append(t.mx[at[:-1]], 1 / t.ex[at[-1]]) for t, at in pairs])
+        rates = np.array([_rates_at(table, age) for table in tables])
         counted = [t.deaths is not None and not t.extrapolated_from for t in tables]
-        counts: Any = None
+        counts = None
         if all(counted):
-            sums = [np.add.reduceat([t.deaths, t.exposure], at, axis=1) for t, at in pairs]
-            counts = tuple(np.swapaxes(sums, 0, 1))
+            grouped = np.array(
+                [regroup(t.age, np.array([t.deaths, t.exposure]), age) for t in tables]
+            )
+            counts = grouped[:, 0], grouped[:, 1]
         doubtful = sorted({each for t in tables for each in t.doubtful_ages if each >= age[0]})
         notes = [f"The source's figures are faulty at age {each:g}." for each in doubtful]
         if any(t.deaths is not None for t in tables) and not all(counted):
             notes.append("Only the rates are used, as some years or ages have no counts.")
         return cls(tables, np.array([t.year for t in tables]), age, rates, counts, tuple(notes))
+
+
+def _rates_at(table: LifeTable, age: Array) -> Array:
+    """The last age is the open group, whose rate is one over its life expectancy."""
+    rows = np.searchsorted(table.age, age)
+    return np.append(table.mx[rows[:-1]], 1 / table.ex[rows[-1]])
 
 
 def _in_order(given: Any) -> list[LifeTable]:
@@ -71,7 +80,7 @@ def _in_order(given: Any) -> list[LifeTable]:
         if later == earlier:
             raise ValueError(f"there are two tables for the year {later}")
         if later > earlier + 1:
-            gap = f"{earlier + 1}" + f" to {later - 1}" * (later > earlier + 2)
+            gap = f"{earlier + 1} to {later - 1}" if later > earlier + 2 else f"{earlier + 1}"
             raise ValueError(f"the years must be consecutive, but there is no table for {gap}")
     if len(tables) < FEWEST_YEARS:
         raise ValueError(

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 import pandas as pd
-import scipy
 
+from lifelib.forecasting import random_walk
 from lifelib.forecasting.history import History
 from lifelib.tables import LifeTable
-from lifelib.tables._checks import Array, one_number
+from lifelib.tables.checks import Array, one_number
+from lifelib.tables.life_table import shared_labels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,7 +61,7 @@ class Forecast:
     @property
     def drift(self) -> float:
         """The mean yearly step of the index."""
-        return float(np.diff(self._model.index).mean())
+        return random_walk.drift(self._model.index)
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -90,8 +91,10 @@ class Forecast:
         if len(known) < 2 or born > self.to:
             raise ValueError(f"born must be from {first - middles[-2]} to {self.to}, not {born}")
         table = self._table(self._rates(years[known])[range(len(known)), known], int(born))
-        later = (f"The forecast is carried on to {years[-1]} to finish this cohort.",)
-        return replace(table, cohort=True, notes=table.notes + later * bool(years[-1] > self.to))
+        notes = table.notes
+        if years[-1] > self.to:
+            notes += (f"The forecast is carried on to {years[-1]} to finish this cohort.",)
+        return replace(table, cohort=True, notes=notes)
 
     def life_expectancy(self, age: float | None = None, level: float = 0.95) -> pd.DataFrame:
         """A row for each future year: the period ``estimate``, and a ``low`` and ``high``.
@@ -101,12 +104,11 @@ class Forecast:
         if not 0 < one_number("level", level) < 1:
             raise ValueError(f"level must be between 0 and 1, such as 0.8, not {level!r}")
         years = np.arange(self._history.years[-1] + 1, self.to + 1)
-        ahead, steps = years - years[0] + 1, np.diff(self._model.index)
-        error = steps.std(ddof=1) * np.sqrt(ahead + ahead**2 / len(steps))
-        reach = (
-            scipy.special.stdtrit(len(steps) - 1, (1 + level) / 2) * error * (self._seed is None)
-        )
-        paths = self._future_index(ahead) + reach * np.array([[0], [-1], [1]])
+        ahead = years - years[0] + 1
+        paths = [self._future_index(ahead)]
+        if self._seed is None:  # a scenario has no uncertainty left
+            reach = random_walk.reach(self._model.index, ahead, level)
+            paths += [paths[0] - reach, paths[0] + reach]
         values = [self._expectancies(self._model.rates(path), age) for path in paths]
         columns = {"estimate": values[0], "low": np.min(values, 0), "high": np.max(values, 0)}
         return pd.DataFrame(columns, pd.Index(years, name="year"))
@@ -132,13 +134,10 @@ class Forecast:
 
     def _future_index(self, ahead: Array) -> Array:
         if self._seed is None:
-            return self._model.index[-1] + self.drift * ahead
-        # The size of the steps and the drift are drawn first, as the past only estimates them.
-        rng, past = np.random.default_rng(self._seed), np.diff(self._model.index)
-        size = past.std(ddof=1) * np.sqrt((len(past) - 1) / rng.chisquare(len(past) - 1))
-        drift = rng.normal(self.drift, size / np.sqrt(len(past)))
-        walk = np.append(0, np.cumsum(rng.normal(drift, size, int(ahead.max()))))
-        return self._model.index[-1] + walk[ahead.astype(int)]
+            return random_walk.best_guess(self._model.index, ahead)
+        return random_walk.random_future(
+            self._model.index, ahead, np.random.default_rng(self._seed)
+        )
 
     def _rates(self, years: Array) -> Array:
         history = self._history
@@ -154,10 +153,9 @@ class Forecast:
         if year is None:
             return table
         note = f"The rates after {like.year} are a forecast, by {self.method}."
-        return replace(
-            table, sex=like.sex, population=like.population, keys=like.keys, period=(year, year),
-            notes=(*table.notes, note),
-        )  # fmt: skip
+        labels = shared_labels([like])
+        labels.update(period=(year, year), source=None)
+        return replace(table, **labels, notes=(*table.notes, note))
 
     def _expectancies(self, rates: Array, age: float | None) -> list[float]:
         return [self._table(row).life_expectancy(age) for row in rates]

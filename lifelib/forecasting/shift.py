@@ -1,4 +1,8 @@
-"""A senescent curve that slides along the age axis, on top of a constant background."""
+"""A senescent curve that slides along the age axis, on top of a constant background.
+
+m(x, t) = senescent m(x − Δ, T) + c, where the slide Δ since the last year T is the one that gives
+that year's index, senescent life expectancy. Chapter 10, "A curve that moves".
+"""
 
 import warnings
 
@@ -6,15 +10,49 @@ import numpy as np
 import pandas as pd
 
 from lifelib.fitting.many import fit_many
+from lifelib.fitting.sample import BiasWarning
 from lifelib.forecasting.history import History
 from lifelib.laws import Kannisto
-from lifelib.tables._checks import Array
+from lifelib.tables.checks import Array
 from lifelib.tables.senescence import ADULT_AGE
 
 # Older ages would bend the fit, and make its constant implausible.
 _BACKGROUND_AGES = (ADULT_AGE, 79)
+# A judgement: at later ages the background is too small a part of the rate to be found.
 _YOUNGEST_NEEDED = 50
+# One year's constant is noisy and would pass its noise to the index, so it is averaged over these.
+_BACKGROUND_YEARS = 5
+# Log rates are used, as Bongaarts does, unless over this share of some year's rates are zero.
+_MOST_ZEROS = 0.05
+# The slides that are tried, in years. The index is so near linear in them that half years will do.
 _SHIFTS = np.arange(-60, 120.1, 0.5)
+# The width given to the open group, which nobody outlives.
+_FOR_EVER = 1000
+
+
+def slid_rates(age: Array, shifts: Array, starts: Array, rate: Array) -> Array:
+    """m(x − Δ): the rates at `age` of a curve that has slid, with a row for each shift Δ.
+
+    The curve has a constant `rate` from each of its `starts` to the next. The last age is open.
+    Chapter 10, "A curve that moves".
+
+    Examples
+    --------
+    >>> age, rate = np.array([70, 80, 90]), np.array([0.01, 0.03, 0.1, 0.3])
+    >>> slid_rates(age, np.array([10]), np.array([60, 70, 80, 90]), rate)[0, :2].round(2).tolist()
+    [0.01, 0.03]
+    """
+    widths = np.append(np.diff(starts), _FOR_EVER)
+    knots = np.append(starts, starts[-1] + widths[-1])
+    H = np.append(0, np.cumsum(rate * widths))
+    earlier = age - shifts[:, None]
+    closed = np.diff(np.interp(earlier, knots, H)) / np.diff(age)
+    # The open group's rate is one over the life expectancy of the age that has slid to it.
+    lived, through = _one_interval(rate, widths)
+    ex = np.zeros(len(knots))
+    for row in reversed(range(len(starts))):
+        ex[row] = lived[row] + through[row] * ex[row + 1]
+    return np.column_stack([closed, 1 / np.interp(earlier[:, -1], starts, ex[:-1])])
 
 
 class SenescentShift:
@@ -29,13 +67,12 @@ class SenescentShift:
             )
         self._age, self._young = history.age[adult], history.rates[-1, ~adult]
         fits = _logistic_fits(history, (self._age[0], _BACKGROUND_AGES[1]))
-        # One year's constant is noisy, and would pass its noise on to the index.
-        background = fits["c"].rolling(5, center=True, min_periods=1).mean().to_numpy()
+        nearby = fits["c"].rolling(_BACKGROUND_YEARS, center=True, min_periods=1)
+        background = nearby.mean().to_numpy()
         senescent = history.rates[:, adult] - background[:, None]
         self.index = _mean_age(self._age, senescent)
-        self.parameters = pd.DataFrame(
-            {"background": background}, pd.Index(history.years, name="year")
-        )
+        years = pd.Index(history.years, name="year")
+        self.parameters = pd.DataFrame({"background": background}, years)
         self._background = background[-1]
 
         law = Kannisto(*fits[["a", "b"]].iloc[-1])
@@ -49,44 +86,31 @@ class SenescentShift:
         younger = self._age[0] - np.arange(_SHIFTS[-1], 0, -1)
         extended = law.hazard(self._age[0]) * np.exp(law.b * (younger + 0.5 - self._age[0]))
         self._starts, self._curve = np.append(younger, self._age), np.append(extended, curve)
-        self._gains = _mean_age(self._age, self._slid(_SHIFTS)) - _mean_age(self._age, curve)
-        self.notes = (f"The background is held at {self._background:.2g}.",) + (
-            f"The rates below {ADULT_AGE} are held at those of {history.years[-1]}.",
-        ) * bool(self._young.size)
+        slid = slid_rates(self._age, _SHIFTS, self._starts, self._curve)
+        self._gains = _mean_age(self._age, slid) - _mean_age(self._age, curve)
+
+        notes = [f"The background is held at {self._background:.2g}."]
+        if self._young.size:
+            notes.append(f"The rates below {ADULT_AGE} are held at those of {history.years[-1]}.")
         if history.counts is None and not history.rates[:, adult].all():
-            self.notes += ("Rates of zero were left out of the background, which biases it up.",)
+            notes.append("Rates of zero were left out of the background, which biases it up.")
+        self.notes = tuple(notes)
 
     def rates(self, index: Array) -> Array:
         gain = index - self.index[-1]
         if gain.max() > self._gains[-1] or gain.min() < self._gains[0]:
             raise ValueError("the curve would slide too far; choose an earlier year or lower level")
-        adults = self._slid(np.interp(gain, self._gains, _SHIFTS)) + self._background
+        shifts = np.interp(gain, self._gains, _SHIFTS)
+        adults = slid_rates(self._age, shifts, self._starts, self._curve) + self._background
         return np.hstack([np.tile(self._young, (len(gain), 1)), np.maximum(adults, 0)])
-
-    def _slid(self, shifts: Array) -> Array:
-        """Senescent rates, with a row for each shift. Within a row the hazard is constant."""
-        widths = np.append(np.diff(self._starts), 1000)
-        knots = np.append(self._starts, self._starts[-1] + widths[-1])
-        cumulative = np.append(0, np.cumsum(self._curve * widths))
-        ages = self._age - shifts[:, None]
-        closed = np.diff(np.interp(ages, knots, cumulative)) / np.diff(self._age)
-        # The open group's rate is one over the life expectancy of the age that has slid to it.
-        left = np.zeros(len(knots))
-        for row in reversed(range(len(widths))):
-            lived, through = _one_interval(self._curve[row], widths[row])
-            left[row] = lived + through * left[row + 1]
-        return np.column_stack([closed, 1 / np.interp(ages[:, -1], self._starts, left[:-1])])
 
 
 def _logistic_fits(history: History, ages: tuple[float, float], first: int = 0) -> pd.DataFrame:
     """By likelihood only if some rates are zero, since it finds too high a background."""
     used = (history.age >= ages[0]) & (history.age <= ages[1])
-    by_counts = (
-        history.counts is not None and (history.rates[:, used] == 0).mean(axis=1).max() > 0.05
-    )
-    method = "poisson" if by_counts else "log-rates"
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "many rates are zero")  # the forecast's notes say so
+    zeros = (history.rates[:, used] == 0).mean(axis=1).max()
+    method = "poisson" if history.counts is not None and zeros > _MOST_ZEROS else "log-rates"
+    with warnings.catch_warnings(action="ignore", category=BiasWarning):  # our own notes say so
         fits = fit_many("logistic", history.tables[first:], ages, method=method, progress=False)
     for row in fits[~fits["converged"]].itertuples():
         raise ValueError(f"no background for {row.year}: {row.message}")
@@ -95,7 +119,7 @@ def _logistic_fits(history: History, ages: tuple[float, float], first: int = 0) 
 
 def _one_interval(rate: Array, width: Array) -> tuple[Array, Array]:
     """For each who enters it: the years lived in it, and the chance of leaving it alive."""
-    spent = np.where(rate == 0, 1e-12, rate) * width
+    spent = np.where(rate == 0, 1e-12, rate) * width  # to avoid 0/0
     return -np.expm1(-spent) / spent * width, np.exp(-spent)
 
 

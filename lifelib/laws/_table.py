@@ -1,12 +1,11 @@
 """The life table of a law."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from lifelib.laws._quadrature import Array
+from lifelib.laws.quadrature import Array
 from lifelib.tables import LifeTable
-from lifelib.tables._columns import Schedule
+from lifelib.tables.arithmetic import Schedule
+from lifelib.tables.life_table import from_schedule
 
 
 def exact_table(name: str, age: Array, px: Array, mx: Array, years_left: float) -> LifeTable:
@@ -22,4 +21,4 @@ def exact_table(name: str, age: Array, px: Array, mx: Array, years_left: float) 
         ax = np.where(qx > 1e-6, 1 / mx - width * px / qx, width / 2)
         columns = np.append(mx, 1 / np.float64(years_left)), np.append(qx, 1)
     schedule = Schedule(age, *columns, np.append(ax, years_left), ("A law's values, not data.",))
-    return replace(LifeTable._from_schedule(schedule, sex=None), population=f"{name} law")
+    return from_schedule(schedule, population=f"{name} law")

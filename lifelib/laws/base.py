@@ -12,21 +12,26 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from lifelib.laws import _quadrature
-from lifelib.laws._quadrature import Array as Array
+from lifelib.laws import quadrature
 from lifelib.laws._ranges import NonNegative, Positive, Range
 from lifelib.laws._ranges import Real as Real
 from lifelib.laws._table import exact_table
-from lifelib.laws._tex import tex_number, tex_symbol
 from lifelib.laws.guesses import Curves, Guess
+from lifelib.laws.quadrature import Array as Array
 from lifelib.tables import LifeTable
-from lifelib.tables._checks import sorted_columns
+from lifelib.tables.checks import sorted_columns
 
 # A number for a number, an array for an array.
 Values = Any
 
+# exp overflows a little above 700. From here on, 1 + exp(z) is exp(z) to every digit.
+LARGEST_EXPONENT = 500
+# Anyone alive at this age is taken never to die.
 _FOREVER = 1e12
+# As in the Human Mortality Database.
 _OPEN_AGE = 110
+# At this hazard a life has half a minute left, in which the hazard barely changes.
+_INSTANT_DEATH = 1e6
 _CHECKED_AGES = np.concatenate([np.arange(0, 150, 0.125), np.geomspace(150, _FOREVER, 200)])
 
 
@@ -56,8 +61,8 @@ class Law:
     formula: ClassVar[str]
     default_ages: ClassVar[tuple[float, float]]
     ranges: ClassVar[dict[str, Range]]
-    # How the law can be fitted. The first method that the table allows is the default.
-    _methods: ClassVar[tuple[str, ...]] = ("poisson", "log-rates")
+    # Names from lifelib.fitting.methods. The first that the table allows is the default.
+    fitting_methods: ClassVar[tuple[str, ...]] = ("poisson", "log-rates")
     # True if the formulas work with a column of values for each parameter.
     _vectorised: ClassVar[bool] = False
     _closed_form: ClassVar[bool] = False
@@ -173,7 +178,7 @@ class Law:
 
         By default these are the whole years up to 110+ at which the law is defined.
         """
-        first, last = self._span()
+        first, last = self.age_span()
         if age is None:
             end = min(max(_OPEN_AGE, first + 1) + 1, last)
             age = np.arange(math.ceil(first), end)
@@ -206,12 +211,17 @@ class Law:
 
     def _age_of_lowest(self, function: Callable[[Any], Any], from_age: float) -> float:
         """Among the ages that one in a million reaches."""
-        first = max(from_age, self._span()[0])
+        first = max(from_age, self.age_span()[0])
         return age_of_lowest(function, first, np.clip(self.quantile(1 - 1e-6), first, 1000))
+
+    # What the fitting code asks of a law. These are left off the book's Library page.
 
     @classmethod
     def setting_names(cls) -> list[str]:
-        """The fields that a fit does not search for."""
+        """The fields that a fit does not search for.
+
+        :meta private:
+        """
         own: tuple[Any, ...] = fields(cls) if is_dataclass(cls) else ()
         return [field.name for field in own if field.init and field.name not in cls.ranges]
 
@@ -219,32 +229,56 @@ class Law:
     def _settings(cls) -> list[str]:  # FORWARD
         return cls.setting_names()
 
+    @classmethod
+    def default_ages_for(cls, table: LifeTable) -> tuple[float, float]:
+        """`default_ages`, unless the law reads them from the table.
+
+        :meta private:
+        """
+        return cls.default_ages
+
+    def age_span(self) -> tuple[float, float]:
+        """The ages between which the formula describes a survival curve.
+
+        :meta private:
+        """
+        return 0.0, math.inf
+
+    def tex_symbol(self, name: str) -> str:
+        """A parameter as TeX writes it: 'beta2' is a Greek letter with a subscript.
+
+        :meta private:
+        """
+        letters = name.rstrip("0123456789")
+        symbol = f"\\{letters}" if letters in ("alpha", "beta", "gamma", "eta") else letters
+        return symbol if letters == name else f"{symbol}_{{{name[len(letters) :]}}}"
+
+    # What a law may bring to the search. `laws/space.py` calls these.
+
     def _with(self, **parameters: float) -> Self:
         """The same law with other values of some parameters."""
         return replace(self, **parameters)  # type: ignore[type-var]
 
-    def _span(self) -> tuple[float, float]:
-        """The ages between which the formula describes a survival curve."""
-        return 0.0, math.inf
-
-    @classmethod
-    def _default_ages(cls, table: LifeTable) -> tuple[float, float]:
-        return cls.default_ages
+    def _origin(self) -> float:
+        """The age from which the law counts its cumulative hazard."""
+        return 0
 
     def _fitted_from(self, age: float) -> Self:
         """The law as a start for a fit from `age`. Only a law with its own origin changes."""
         return self
 
     def _trial_cumulative(self, x: Array) -> Array:
-        """H plus any constant, for a search: `x` is a row, and the parameters may be columns."""
-        if self._closed_form:
-            return self._cumulative_hazard(x)
-        return _quadrature.accumulated(self._counted_hazard, x.min(), x)
+        """H plus any constant, for a search: `x` is a row, and the parameters may be columns.
 
-    @classmethod
-    def _searches_exactly(cls) -> bool:
-        """Whether what a search sees of the law is the law itself."""
-        return cls._vectorised and cls._trial_cumulative is Law._trial_cumulative
+        A law defines this if it has a quicker way than its own ``_cumulative_hazard``.
+        """
+        return quadrature.accumulated(self._counted_hazard, x.min(), x)
+
+    def _penalties(self, first: float, last: float) -> Array | None:
+        """Residuals that keep the law a survival curve between two ages, if it needs any."""
+        return None
+
+    # Integrals of the hazard.
 
     @cached_property
     def _negative_at(self) -> Array:
@@ -267,7 +301,7 @@ class Law:
     def _integrated(self, origin: float, x: Array) -> Array:
         ages, position = np.unique(x, return_inverse=True)
         # At a jump in the hazard, the error of integration could otherwise make survival rise.
-        spent = np.maximum.accumulate(_quadrature.accumulated(self._counted_hazard, origin, ages))
+        spent = np.maximum.accumulate(quadrature.accumulated(self._counted_hazard, origin, ages))
         return spent[position].reshape(np.shape(x))
 
     def _spent(self, start: Array, ends: Array) -> Array:
@@ -279,16 +313,16 @@ class Law:
         return np.reshape([self._integrated(*row) for row in rows], ends.shape)
 
     def _death_rate(self, x: Array, width: Array) -> Array:
-        steps = np.append(_quadrature.gauss(12)[0], 1)
+        steps = np.append(quadrature.gauss(quadrature.RATE_NODES)[0], 1)
         spent = self._spent(x, x[..., None] + width[..., None] * steps)
-        rate = _quadrature.death_rate(spent[..., :-1], spent[..., -1], width)
+        rate = quadrature.death_rate(spent[..., :-1], spent[..., -1], width)
         # When the whole group dies before the second node, the first moments are all that count.
         if (sudden := spent[..., 1] > 1).any():
             rate = np.where(sudden, self.hazard(x), rate)
         return rate
 
     def _age_at_cumulative_hazard(self, target: float) -> float:
-        first, last = self._span()
+        first, last = self.age_span()
 
         def excess(age: float) -> float:
             return min(float(self.cumulative_hazard(age)), 2 * target + 1) - target
@@ -305,17 +339,17 @@ class Law:
         return scipy.optimize.brentq(excess, first, upper, xtol=1e-12, maxiter=500)
 
     def _life_expectancy(self, age: float) -> float:
-        first, last = self._span()
+        first, last = self.age_span()
         if not first <= age < last:
             return math.nan if age < first else 0.0
-        if age > 0 and (hazard := self.hazard(age)) > 1e6:  # the next instant is lost in rounding
+        if age > 0 and (hazard := self.hazard(age)) > _INSTANT_DEATH:
             return float(1 / hazard)
-        return _quadrature.mean_years(
+        return quadrature.mean_years(
             lambda years: self._spent(np.asarray(age), age + years), last - age
         )
 
     def _repr_latex_(self) -> str:
-        pairs = [f"{tex_symbol(name)} = {tex_number(v)}" for name, v in self.parameters.items()]
+        pairs = [f"{self.tex_symbol(k)} = {_tex_number(v)}" for k, v in self.parameters.items()]
         values = r" \\ ".join(r",\quad ".join(pairs[k : k + 4]) for k in range(0, len(pairs), 4))
         return rf"$$\begin{{gathered}} {self.formula} \\[1ex] {values} \end{{gathered}}$$"
 
@@ -342,6 +376,16 @@ def age_of_lowest(function: Callable[[Any], Any], first: float, last: float) -> 
         function, bounds=around, method="bounded", options={"xatol": 1e-8}
     )
     return float(found.x if found.fun < function(ages[best]) else ages[best])
+
+
+def barrier(shortfall: Array, softness: float) -> Array:
+    """Residuals that rise steeply once a shortfall is positive. A kink would stall a search."""
+    return np.logaddexp(0, shortfall / softness) / 2
+
+
+def _tex_number(value: float) -> str:
+    digits, _, power = f"{value:.6g}".partition("e")
+    return rf"{digits} \times 10^{{{int(power)}}}" if power else digits
 
 
 def _each(function: Callable[[float], float], values: Array) -> Values:

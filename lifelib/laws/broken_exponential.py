@@ -15,9 +15,35 @@ from lifelib.laws._ranges import Positive
 from lifelib.laws.base import Array, Law, Values, evaluate
 
 _FACTOR_PARAMETER = re.compile(r"(power_)?(b|beta|eta)(\d+)")
+# Slopes that cancel exactly can add up to this much below zero, by rounding.
+_ROUNDING = 1e-12
 _CHECKED_AGES = np.concatenate(
     [np.geomspace(1e-30, 1, 500), np.arange(1, 140, 0.025), np.geomspace(140, 1e4, 500)]
 )
+
+
+def bend(distance: Array, s: float, w: float) -> Array:
+    """s w ln(1 + exp((x − b)/w)), at a `distance` x − b: the slope changes by s over w years.
+
+    Chapter 7, "How to bend a line".
+
+    Examples
+    --------
+    >>> bend(np.array([-20, 0, 20]), s=0.1, w=2).round(2).tolist()
+    [0.0, 0.14, 2.0]
+    """
+    # A sharp corner, and then its rounding. In this form nothing overflows, however small w is.
+    return s * np.maximum(distance, 0) + s * w * np.log1p(np.exp(-np.abs(distance) / w))
+
+
+def bend_slope(distance: Array, s: float, w: float) -> Array:
+    """s / (1 + exp((b − x)/w)), a smooth step from 0 to s. Chapter 7, "How to bend a line"."""
+    return s * scipy.special.expit(distance / w)
+
+
+def broken_cumulative_hazard(x: Array, a0: float, alpha0: float, bends: Array) -> Array:
+    """ln H(x) = ln a0 + α0 ln x + the sum of the `bends`. Chapter 7, "How to bend a line"."""
+    return a0 * x**alpha0 * np.exp(bends)
 
 
 class Factor(NamedTuple):
@@ -36,9 +62,8 @@ class Factor(NamedTuple):
         return abs(self.eta) / self.beta
 
     def log_value(self, distance: Array) -> Array:
-        """η ln(1 + exp(distance / width)), in a form that cannot overflow however small η is."""
-        rounding = self.eta * np.log1p(np.exp(-np.abs(distance) / self.width))
-        return self.slope * np.maximum(distance, 0) + rounding
+        """η ln(1 + exp(distance / width))."""
+        return bend(distance, self.slope, self.width)
 
 
 @dataclass(frozen=True, init=False)
@@ -72,7 +97,7 @@ class BrokenExponential(Law):
     )
     default_ages = (1, 130)
     ranges = {"a0": Positive(1e-12, 10), "alpha0": Positive(1e-6, 20)}
-    _methods = ("survival", "poisson")
+    fitting_methods = ("survival", "poisson")
 
     def __init__(
         self,
@@ -92,7 +117,7 @@ class BrokenExponential(Law):
         super().__post_init__()
         for name in ("factors", "power_factors"):
             object.__setattr__(self, name, _checked(getattr(self, name)))
-        if self.final_slope < -1e-12:
+        if self.final_slope < -_ROUNDING:
             raise ValueError(
                 f"broken-exponential: the slopes sign(η)·β add up to {self.final_slope:.3g}, "
                 "so survival would rise in the end"
@@ -145,37 +170,46 @@ class BrokenExponential(Law):
         return sum(logs, np.zeros_like(x))
 
     def _cumulative_hazard(self, x: Array) -> Array:
-        return self.a0 * x**self.alpha0 * np.exp(self._log_product(x))
+        return broken_cumulative_hazard(x, self.a0, self.alpha0, self._log_product(x))
 
     def _hazard(self, x: Array) -> Array:
         """Equation 4.1, with x^α0 divided by x in one step so that age 0 has its limit."""
-        return self.a0 * x ** (self.alpha0 - 1) * np.exp(self._log_product(x)) * self._growth(x)
+        return self.a0 * x ** (self.alpha0 - 1) * np.exp(self._log_product(x)) * self.growth(x)
 
-    def _growth(self, x: Array) -> Array:
-        """The slope of ln H against ln x, which has the sign of the hazard."""
-        slope = sum(f.slope * scipy.special.expit((x - f.b) / f.width) for f in self._bends)
-        power = sum(
-            f.slope * scipy.special.expit(np.log(x / f.b) / f.width) for f in self._power_bends
-        )
+    def growth(self, x: Array) -> Array:
+        """The slope of ln H against ln x, which has the sign of the hazard.
+
+        :meta private:
+        """
+        slope = sum(bend_slope(x - f.b, f.slope, f.width) for f in self._bends)
+        power = sum(bend_slope(np.log(x / f.b), f.slope, f.width) for f in self._power_bends)
         return self.alpha0 + power + x * slope
 
-    def _is_survival_curve(self) -> bool:
-        """Whether the hazard is positive at every age, and finite at any human one."""
-        positive = self.final_slope > 0 and (self._growth(_CHECKED_AGES) > 0).all()
-        return bool(positive and self.hazard(130) < np.inf)
+    def is_survival_curve(self) -> bool:
+        """Whether the hazard is positive at every age, and finite at any human one.
+
+        :meta private:
+        """
+        positive = self.final_slope > 0 and (self.growth(_CHECKED_AGES) > 0).all()
+        return bool(positive and self.hazard(self.default_ages[1]) < np.inf)
 
     def _asymptote(self, x: Array) -> Array:
         lines = [factor.slope * (x - factor.b) for factor in self._bends]
         lines += [factor.slope * np.log(x / factor.b) for factor in self._power_bends]
-        return self.a0 * x**self.alpha0 * np.exp(sum(lines))
+        return broken_cumulative_hazard(x, self.a0, self.alpha0, sum(lines, np.zeros_like(x)))
 
     def _with(self, **parameters: float) -> Self:
         return self.from_parameters(self.parameters | parameters)
 
+    def tex_symbol(self, name: str) -> str:
+        symbol = super().tex_symbol(name.removeprefix("power_"))
+        return rf"\hat{{{symbol}}}" if name.startswith("power_") else symbol
+
     def _repr_latex_(self) -> str:
+        if not self.power_factors:
+            return super()._repr_latex_()
         power = r" \prod_j \left(1 + (x/\hat b_j)^{\hat\beta_j/|\hat\eta_j|}\right)^{\hat\eta_j}"
-        whole = self.formula + power * bool(self.power_factors)
-        return super()._repr_latex_().replace(self.formula, whole)
+        return super()._repr_latex_().replace(self.formula, self.formula + power)
 
 
 def _triples(by_name: Mapping[str, Any]) -> tuple[list[Any], list[Any]]:
@@ -184,7 +218,7 @@ def _triples(by_name: Mapping[str, Any]) -> tuple[list[Any], list[Any]]:
     for name, value in by_name.items():
         if not (match := _FACTOR_PARAMETER.fullmatch(name)):
             raise TypeError(f"broken-exponential has no parameter {name!r}")
-        if value == value:
+        if value == value:  # not NaN
             groups.setdefault((bool(match[1]), match[3]), {})[match[2]] = value
     kinds: tuple[list[Any], list[Any]] = [], []
     for (is_power, _), group in groups.items():

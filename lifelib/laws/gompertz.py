@@ -8,6 +8,21 @@ from lifelib.laws.base import Array, Law
 from lifelib.laws.guesses import AGEING_RATE, BACKGROUND, LEVEL, Curves, Guess
 
 
+def gompertz_hazard(x: Array, a: float, b: float) -> Array:
+    """μ(x) = a exp(bx), with level a and rate of ageing b. Chapter 2, "Gompertz's law"."""
+    return a * np.exp(b * x)
+
+
+def gompertz_cumulative_hazard(x: Array, a: float, b: float) -> Array:
+    """H(x) = (a/b)(exp(bx) − 1). Chapter 2, "Gompertz's law"."""
+    return a / b * np.expm1(b * x)  # expm1(z) is exp(z) − 1, and stays accurate for small z
+
+
+def makeham_hazard(x: Array, a: float, b: float, c: float) -> Array:
+    """μ(x) = a exp(bx) + c, with a background c. Chapter 2, "Makeham's law"."""
+    return gompertz_hazard(x, a, b) + c
+
+
 @dataclass(frozen=True)
 class Gompertz(Law):
     """Gompertz (1825): μ(x) = a exp(bx).
@@ -31,10 +46,10 @@ class Gompertz(Law):
     _vectorised = True
 
     def _hazard(self, x: Array) -> Array:
-        return self.a * np.exp(self.b * x)
+        return gompertz_hazard(x, self.a, self.b)
 
     def _cumulative_hazard(self, x: Array) -> Array:
-        return self.a / self.b * np.expm1(self.b * x)
+        return gompertz_cumulative_hazard(x, self.a, self.b)
 
     @classmethod
     def _guesses(cls, curves: Curves) -> list[Guess]:
@@ -62,10 +77,10 @@ class Makeham(Law):
     _vectorised = True
 
     def _hazard(self, x: Array) -> Array:
-        return self.a * np.exp(self.b * x) + self.c
+        return makeham_hazard(x, self.a, self.b, self.c)
 
     def _cumulative_hazard(self, x: Array) -> Array:
-        return self.a / self.b * np.expm1(self.b * x) + self.c * x
+        return gompertz_cumulative_hazard(x, self.a, self.b) + self.c * x
 
     @classmethod
     def _guesses(cls, curves: Curves) -> list[Guess]:

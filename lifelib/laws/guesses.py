@@ -7,12 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lifelib.laws._quadrature import Array
 from lifelib.laws._ranges import NonNegative, Positive
+from lifelib.laws.quadrature import Array
 
+# Ranges that several laws share. Each is far wider than any human population needs.
 LEVEL = Positive(1e-20, 10)
 AGEING_RATE = Positive(1e-4, 1)
 BACKGROUND = NonNegative(typical=1e-3)
+
+# Judgements that shape only the first guess. Below this many deaths in a stretch of ages, extra
+# starts are tried. A line starts with a rate of ageing within a factor of ten of the usual 0.1.
+_FEW_DEATHS = 150
+_STARTING_SLOPES = (0.01, 0.5)
 
 # A value for each parameter: one number, or one for each table. NaN skips that table.
 Guess = tuple[Array | float, ...]
@@ -34,7 +40,7 @@ class Curves:
     def is_noisy(self, first: float, last: float) -> Any:
         """Whether deaths at these ages are so few that chance can make features in the curve."""
         inside = self.weight[:, (self.age > first) & (self.age < last)]
-        return ~inside.all(axis=1) if inside.dtype == bool else inside.sum(axis=1) < 150
+        return ~inside.all(axis=1) if inside.dtype == bool else inside.sum(axis=1) < _FEW_DEATHS
 
     def near(self, age: float) -> Array:
         """The positive rate that is nearest to an age."""
@@ -43,8 +49,9 @@ class Curves:
 
     def line(self, odds: bool = False, older: Array | bool = True) -> tuple[Array, Array]:
         """Level a and slope b of a line through the log rates, or their log odds."""
+        # An observed rate can reach 1, where it has no odds.
         rate = self.rate / (1 - np.minimum(self.rate, 0.9)) if odds else self.rate
-        log_level, slope = log_line(self.age, rate, self.weight * older, (0.01, 0.5))
+        log_level, slope = log_line(self.age, rate, self.weight * older, _STARTING_SLOPES)
         return np.exp(log_level), slope
 
     def senescent_line(self, odds: bool = False) -> tuple[Array, Array]:

@@ -5,11 +5,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifelib.laws._ranges import Positive
-from lifelib.laws.base import Array, Law
+from lifelib.laws.base import LARGEST_EXPONENT, Array, Law
 from lifelib.laws.guesses import LEVEL, Curves, Guess
 
 # Beyond this age the hazard is held constant; nobody is left long before.
 _LAST_BIRTHDAY = 1000
+
+
+def heligman_pollard_year(
+    x: Array, A: float, B: float, C: float, D: float, E: float, F: float, G: float, H: float
+) -> Array:
+    """The hazard summed over the year of age from x, which is −ln(1 − q) = ln(1 + odds).
+
+    odds = q/(1 − q) = A^((x + B)^C) + D exp(−E (ln x − ln F)²) + G H^x
+
+    Chapter 2, "The whole of life".
+    """
+    childhood = np.exp(np.log(A) * (x + B) ** C)
+    hump = D * np.exp(-E * (np.log(x) - np.log(F)) ** 2)
+    log_senescence = np.log(G) + x * np.log(H)
+    capped = np.minimum(log_senescence, LARGEST_EXPONENT)  # beyond it, ln(1 + odds) is ln(odds)
+    return np.log1p(childhood + hump + np.exp(capped)) + (log_senescence - capped)
 
 
 @dataclass(frozen=True)
@@ -56,11 +72,7 @@ class HeligmanPollard(Law):
         """Time since the last birthday, and the coefficients of H as a cubic in that time."""
         birthday = np.minimum(x, _LAST_BIRTHDAY).astype(int)
         age = np.arange(birthday.max(initial=0) + 2.0)
-        childhood = np.exp(np.log(self.A) * (age + self.B) ** self.C)
-        hump = self.D * np.exp(-self.E * (np.log(age) - np.log(self.F)) ** 2)
-        log_senescence = np.log(self.G) + age * np.log(self.H)
-        capped = np.minimum(log_senescence, 500)  # beyond this, ln(1 + odds) is ln(odds)
-        yearly = np.log1p(childhood + hump + np.exp(capped)) + (log_senescence - capped)
+        yearly = heligman_pollard_year(age, *(getattr(self, name) for name in "ABCDEFGH"))
         # The hazard on a birthday is the harmonic mean of the years around it, as in PCHIP.
         # This is several times faster than building SciPy's interpolator for every trial law.
         mean, following = yearly[..., :-1], yearly[..., 1:]

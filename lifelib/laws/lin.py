@@ -9,10 +9,22 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from lifelib.laws._quadrature import gauss
 from lifelib.laws._ranges import Positive
 from lifelib.laws.base import Array, Law, Values, evaluate
 from lifelib.laws.guesses import BACKGROUND, Curves, Guess
+from lifelib.laws.quadrature import gauss
+
+# Survival of exp(−50) adds nothing to a mean life.
+_LAST_H = 50
+
+
+def lin_hazard(H: Array, A: float, B: float, C: float, D: float) -> Array:
+    """μ = B + C (1 − R^A)^D, where survival is R = exp(−H).
+
+    It takes H, because R is so near 1 at first that 1 − R^A would be lost in rounding.
+    Chapter 3, "The hazard as a function of survival".
+    """
+    return B + C * (-np.expm1(-A * H)) ** D
 
 
 @dataclass(frozen=True)
@@ -51,7 +63,7 @@ class Lin(Law):
         "C": Positive(1e-3, 1e12),
         "D": Positive(0.1, 6),
     }
-    _methods = ("poisson", "log-rates", "observed-survival")
+    fitting_methods = ("poisson", "log-rates", "observed-survival")
     _vectorised = True
 
     def __post_init__(self) -> None:
@@ -71,7 +83,10 @@ class Lin(Law):
         return self.B + self.C
 
     def mean_life(self) -> float:
-        """T = ∫ dR / μ(R) from 0 to 1: life expectancy at `start`, without solving for R."""
+        """T = ∫ dR / μ(R) from 0 to 1: life expectancy at `start`, without solving for R.
+
+        Chapter 3, "Mean life by one integral".
+        """
         if self._never_begins:
             return math.inf
 
@@ -80,11 +95,9 @@ class Lin(Law):
             return math.exp(u - math.exp(u)) / float(self._hazard_after(np.exp(u)))
 
         first, years_before = map(float, self._first_step())
-        ends = math.log(first), math.log(50)
-        return (
-            years_before
-            + scipy.integrate.quad(integrand, *ends, epsabs=0, epsrel=1e-11, limit=500)[0]
-        )
+        ends = math.log(first), math.log(_LAST_H)
+        years_after, _ = scipy.integrate.quad(integrand, *ends, epsabs=0, epsrel=1e-11, limit=500)
+        return years_before + years_after
 
     def normalised_survival(self, z: ArrayLike) -> Values:
         """R after `z` mean lives. It depends on B and C only through B/C."""
@@ -97,8 +110,7 @@ class Lin(Law):
         return self.B == 0 and self.D >= 1
 
     def _hazard_after(self, H: Array) -> Array:
-        """The hazard as a function of the cumulative hazard H = −ln R."""
-        return self.B + self.C * (-np.expm1(-self.A * H)) ** self.D
+        return lin_hazard(H, self.A, self.B, self.C, self.D)
 
     def _first_step(self, tiny: float = 1e-12) -> tuple[Array, Array]:
         """A tiny cumulative hazard, and the years that it takes to build up."""
@@ -111,9 +123,11 @@ class Lin(Law):
         step = np.log(highest / first) / (points - 1)
         log_H = np.log(first) + step * np.arange(points)
         H = np.exp(log_H)
-        inner = ((H[:, :-1] * np.exp(step * node), w) for node, w in zip(*gauss(3), strict=True))
-        pieces = step * sum(weight * at / self._hazard_after(at) for at, weight in inner)
-        years = np.cumsum(np.concatenate([years_before, pieces], axis=1), axis=1)
+        mean = 0.0
+        for node, weight in zip(*gauss(3), strict=True):  # over each step, as dH = H d(ln H)
+            inside = H[:, :-1] * np.exp(step * node)
+            mean = mean + weight * inside / self._hazard_after(inside)
+        years = np.cumsum(np.concatenate([years_before, step * mean], axis=1), axis=1)
         return np.log(years), log_H, years * self._hazard_after(H) / H
 
     @cached_property
@@ -127,14 +141,21 @@ class Lin(Law):
         return _interpolate(np.log(years).ravel(), *self._solution).reshape(years.shape)
 
     def _trial_cumulative(self, x: Array) -> Array:
+        # A coarser solution, as a search needs hundreds of them.
         solution = self._solve(tiny=1e-6, highest=300, points=240)
         return _interpolate(np.log(x - self.start), *solution).reshape(*np.shape(self.A)[:-1], -1)
 
     def _hazard(self, x: Array) -> Array:
         return self._hazard_after(self._cumulative_hazard(x))
 
-    def _span(self) -> tuple[float, float]:
+    def age_span(self) -> tuple[float, float]:
         return self.start, math.inf
+
+    def tex_symbol(self, name: str) -> str:
+        return r"\text{start}" if name == "start" else name
+
+    def _origin(self) -> float:
+        return self.start
 
     def _fitted_from(self, age: float) -> Self:
         return replace(self, start=float(age))
@@ -146,9 +167,8 @@ class Lin(Law):
         guesses: list[Guess] = [(0.1, curves.near(0), b / 0.1, 1)]
         # Where most young ages have no deaths, the first rate that is seen is far too high.
         if (noisy := curves.is_noisy(0, curves.age[0] + 10)).any():
-            guesses.append(
-                (0.1, np.where(noisy, a * np.exp(b * curves.age[0]), np.nan), b / 0.1, 1)
-            )
+            on_the_line = np.where(noisy, a * np.exp(b * curves.age[0]), np.nan)
+            guesses.append((0.1, on_the_line, b / 0.1, 1))
         return guesses
 
 

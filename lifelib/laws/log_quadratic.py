@@ -9,6 +9,11 @@ from lifelib.laws.base import Array, Law
 from lifelib.laws.guesses import Curves, Guess
 
 
+def log_quadratic_hazard(x: Array, a: float, b: float, c: float) -> Array:
+    """μ(x) = a exp(bx + cx²). Chapter 2, "Slowing down at the oldest ages"."""
+    return np.exp(np.log(a) + x * (b + c * x))  # exp(bx + cx²) alone can overflow
+
+
 @dataclass(frozen=True)
 class LogQuadratic(Law):
     """μ(x) = a exp(bx + cx²). With c < 0 the hazard slows, peaks at −b/2c, and dies away.
@@ -33,7 +38,7 @@ class LogQuadratic(Law):
     _vectorised = True
 
     def _hazard(self, x: Array) -> Array:
-        return np.exp(np.log(self.a) + x * (self.b + self.c * x))
+        return log_quadratic_hazard(x, self.a, self.b, self.c)
 
     @classmethod
     def _guesses(cls, curves: Curves) -> list[Guess]:

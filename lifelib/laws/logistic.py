@@ -7,24 +7,50 @@ import numpy as np
 import scipy
 
 from lifelib.laws._ranges import NonNegative
-from lifelib.laws.base import Array, Law
+from lifelib.laws.base import LARGEST_EXPONENT, Array, Law
+from lifelib.laws.gompertz import gompertz_cumulative_hazard
 from lifelib.laws.guesses import AGEING_RATE, BACKGROUND, LEVEL, Curves, Guess
 
 _FRAILTY_VARIANCE = NonNegative(typical=0.1)
+# Below this variance γH could underflow, and the law is Gompertz's to every digit.
+_NO_FRAILTY = 1e-100
+
+
+def kannisto_hazard(x: Array, a: float, b: float) -> Array:
+    """μ(x) = a exp(bx) / (1 + a exp(bx)). Chapter 2, "Slowing down at the oldest ages"."""
+    return scipy.special.expit(np.log(a) + b * x)  # expit(z) is exp(z) / (1 + exp(z))
+
+
+def kannisto_cumulative_hazard(x: Array, a: float, b: float) -> Array:
+    """H(x) = ln((1 + a exp(bx)) / (1 + a)) / b, the integral of the hazard.
+
+    Chapter 2, "Slowing down at the oldest ages".
+    """
+    return _log_growth(a / (1 + a), b * x) / b
+
+
+def gamma_gompertz_hazard(x: Array, a: float, b: float, gamma: float) -> Array:
+    """μ(x) = a exp(bx) / (1 + γ (a/b)(exp(bx) − 1)), where frailty has variance γ.
+
+    Chapter 2, "Slowing down at the oldest ages".
+    """
+    # Top and bottom are divided by exp(bx), so that neither overflows.
+    return a / (np.exp(-b * x) - gamma * a / b * np.expm1(-b * x))
+
+
+def gamma_gompertz_cumulative_hazard(x: Array, a: float, b: float, gamma: float) -> Array:
+    """H(x) = ln(1 + γ H1(x)) / γ, where H1 is Gompertz's cumulative hazard.
+
+    Chapter 2, "Slowing down at the oldest ages".
+    """
+    H = _log_growth(gamma * a / b, b * x) / gamma
+    return np.where(gamma < _NO_FRAILTY, gompertz_cumulative_hazard(x, a, b), H)
 
 
 def _log_growth(weight: float, bx: Array) -> Array:
     """ln(1 + weight (exp(bx) − 1)), accurate for small values and finite for large ones."""
-    return np.log1p(weight * np.expm1(np.minimum(bx, 500))) + np.maximum(bx - 500, 0)
-
-
-def _mixed_hazard(a: float, b: float, gamma: float, x: Array) -> Array:
-    return a / (np.exp(-b * x) - gamma * a / b * np.expm1(-b * x))
-
-
-def _mixed_cumulative_hazard(a: float, b: float, gamma: float, x: Array) -> Array:
-    mixed = _log_growth(gamma * a / b, b * x) / gamma
-    return np.where(gamma < 1e-100, a / b * np.expm1(b * x), mixed)
+    beyond = np.maximum(bx - LARGEST_EXPONENT, 0)
+    return np.log1p(weight * np.expm1(np.minimum(bx, LARGEST_EXPONENT))) + beyond
 
 
 @dataclass(frozen=True)
@@ -51,10 +77,10 @@ class Kannisto(Law):
         return 1.0
 
     def _hazard(self, x: Array) -> Array:
-        return scipy.special.expit(np.log(self.a) + self.b * x)
+        return kannisto_hazard(x, self.a, self.b)
 
     def _cumulative_hazard(self, x: Array) -> Array:
-        return _log_growth(self.a / (1 + self.a), self.b * x) / self.b
+        return kannisto_cumulative_hazard(x, self.a, self.b)
 
     @classmethod
     def _guesses(cls, curves: Curves) -> list[Guess]:
@@ -86,10 +112,10 @@ class Logistic(Law):
         return 1 + self.c
 
     def _hazard(self, x: Array) -> Array:
-        return scipy.special.expit(np.log(self.a) + self.b * x) + self.c
+        return kannisto_hazard(x, self.a, self.b) + self.c
 
     def _cumulative_hazard(self, x: Array) -> Array:
-        return _log_growth(self.a / (1 + self.a), self.b * x) / self.b + self.c * x
+        return kannisto_cumulative_hazard(x, self.a, self.b) + self.c * x
 
     @classmethod
     def _guesses(cls, curves: Curves) -> list[Guess]:
@@ -123,10 +149,10 @@ class GammaGompertz(Law):
         return self.b / self.gamma if self.gamma else math.inf
 
     def _hazard(self, x: Array) -> Array:
-        return _mixed_hazard(self.a, self.b, self.gamma, x)
+        return gamma_gompertz_hazard(x, self.a, self.b, self.gamma)
 
     def _cumulative_hazard(self, x: Array) -> Array:
-        return _mixed_cumulative_hazard(self.a, self.b, self.gamma, x)
+        return gamma_gompertz_cumulative_hazard(x, self.a, self.b, self.gamma)
 
     @classmethod
     def _guesses(cls, curves: Curves) -> list[Guess]:
@@ -162,10 +188,10 @@ class GammaGompertzMakeham(Law):
         return GammaGompertz(self.a, self.b, self.gamma).plateau_hazard() + self.c
 
     def _hazard(self, x: Array) -> Array:
-        return _mixed_hazard(self.a, self.b, self.gamma, x) + self.c
+        return gamma_gompertz_hazard(x, self.a, self.b, self.gamma) + self.c
 
     def _cumulative_hazard(self, x: Array) -> Array:
-        return _mixed_cumulative_hazard(self.a, self.b, self.gamma, x) + self.c * x
+        return gamma_gompertz_cumulative_hazard(x, self.a, self.b, self.gamma) + self.c * x
 
     @classmethod
     def _guesses(cls, curves: Curves) -> list[Guess]:

@@ -6,7 +6,13 @@ import numpy as np
 
 from lifelib.laws._ranges import Positive
 from lifelib.laws.base import Array, Law
+from lifelib.laws.gompertz import gompertz_cumulative_hazard, gompertz_hazard
 from lifelib.laws.guesses import AGEING_RATE, BACKGROUND, LEVEL, Curves, Guess
+
+
+def siler_hazard(x: Array, a1: float, b1: float, c: float, a2: float, b2: float) -> Array:
+    """μ(x) = a1 exp(−b1 x) + c + a2 exp(b2 x). Chapter 2, "The whole of life"."""
+    return gompertz_hazard(x, a1, -b1) + c + gompertz_hazard(x, a2, b2)
 
 
 @dataclass(frozen=True)
@@ -39,11 +45,11 @@ class Siler(Law):
     _vectorised = True
 
     def _hazard(self, x: Array) -> Array:
-        return self.a1 * np.exp(-self.b1 * x) + self.c + self.a2 * np.exp(self.b2 * x)
+        return siler_hazard(x, self.a1, self.b1, self.c, self.a2, self.b2)
 
     def _cumulative_hazard(self, x: Array) -> Array:
-        immature = -self.a1 / self.b1 * np.expm1(-self.b1 * x)
-        return immature + self.c * x + self.a2 / self.b2 * np.expm1(self.b2 * x)
+        immature = gompertz_cumulative_hazard(x, self.a1, -self.b1)
+        return immature + self.c * x + gompertz_cumulative_hazard(x, self.a2, self.b2)
 
     @classmethod
     def _guesses(cls, curves: Curves) -> list[Guess]:

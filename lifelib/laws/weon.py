@@ -9,11 +9,32 @@ import scipy
 from numpy.typing import ArrayLike
 
 from lifelib.laws._ranges import Positive, Real
-from lifelib.laws.base import Array, Law, Values, age_of_lowest, evaluate
+from lifelib.laws.base import Array, Law, Values, age_of_lowest, barrier, evaluate
 from lifelib.laws.guesses import Curves, Guess
+from lifelib.laws.weibull import weibull_cumulative_hazard
 from lifelib.tables import LifeTable
 
+# A zero of the hazard is looked for at this many steps from α, and then found exactly.
 _STEPS = np.linspace(0, 1, 2001)
+# The formula has no logarithm at age 0, so birth is taken as half a minute later.
+_BIRTH = 1e-6
+# A search is held where ln H rises against ln x by at least this. In old age the slope is near 10.
+_LEAST_GROWTH = 0.05
+
+
+def weon_shape(x: Array, beta0: float, beta1: float, beta2: float) -> Array:
+    """β(x) = β0 + β1 x + β2 x². Chapter 4, "After the characteristic life: a parabola"."""
+    return beta0 + x * (beta1 + x * beta2)
+
+
+def weon_factors(x: Array, alpha: float, beta: Array, beta_slope: Array) -> tuple[Array, Array]:
+    """The hazard is μ = A·B, with A = H = (x/α)^β(x) and B = β(x)/x + β′(x) ln(x/α).
+
+    Chapter 4, "Before the characteristic life: a straight line".
+    """
+    A = weibull_cumulative_hazard(x, alpha, beta)
+    B = beta / x + beta_slope * np.log(x / alpha)
+    return A, B
 
 
 @dataclass(frozen=True)
@@ -47,7 +68,7 @@ class Weon(Law):
         "beta1": Real(0.1),
         "beta2": Real(0.001),
     }
-    _methods = ("shape", "poisson", "log-rates")
+    fitting_methods = ("shape", "poisson", "log-rates")
     _vectorised = True
 
     def __post_init__(self) -> None:
@@ -59,7 +80,7 @@ class Weon(Law):
 
     def shape(self, x: ArrayLike) -> Values:
         """β(x)."""
-        return evaluate(lambda age: self.beta0 + self.beta1 * age + self.beta2 * age**2, x)
+        return evaluate(self._shape, x)
 
     def terms(self, x: ArrayLike) -> dict[str, Values]:
         """The paper's terms A, B, C and D, at any age, even past the limit.
@@ -68,18 +89,17 @@ class Weon(Law):
         while C = β′ exceeds D = −β / (x ln(x/α)).
         """
         beta, age = self.shape(x), np.asarray(x, dtype=float)
-        slope = self.beta1 + 2 * self.beta2 * age
+        C = self._shape_slope(age)
         with np.errstate(all="ignore"):
-            log_age = np.log(age / self.alpha)
-            return {
-                "A": (age / self.alpha) ** beta,
-                "B": beta / age + slope * log_age,
-                "C": slope,
-                "D": -beta / (age * log_age),
-            }
+            A, B = weon_factors(age, self.alpha, beta, C)
+            D = -beta / (age * np.log(age / self.alpha))
+        return {"A": A, "B": B, "C": C, "D": D}
 
     def limit(self) -> float:
-        """The first age above α at which the hazard is zero; ``math.inf`` if there is none."""
+        """The first age above α at which the hazard is zero; ``math.inf`` if there is none.
+
+        Chapter 4, "Plateau, decline and limit".
+        """
         return self._bounds[1]
 
     def plateau_age(self) -> float:
@@ -88,6 +108,12 @@ class Weon(Law):
             return math.inf
         return age_of_lowest(lambda age: -self.hazard(age), self.alpha, self.limit())
 
+    def _shape(self, x: Array) -> Array:
+        return weon_shape(x, self.beta0, self.beta1, self.beta2)
+
+    def _shape_slope(self, x: Array) -> Array:
+        return self.beta1 + 2 * self.beta2 * x
+
     @cached_property
     def _bounds(self) -> tuple[float, float]:
         # B can reach zero above α only while β is falling, and must by the time β is zero.
@@ -95,7 +121,7 @@ class Weon(Law):
         ends = [root.real for root in roots if root.imag == 0 and root.real > self.alpha]
         vertex = -self.beta1 / (2 * self.beta2) if self.beta2 > 0 else 0.0
         last = min(ends, default=max(vertex, self.alpha))
-        return self._first_zero_of_b(1e-6) or 0.0, self._first_zero_of_b(last) or math.inf
+        return self._first_zero_of_b(_BIRTH) or 0.0, self._first_zero_of_b(last) or math.inf
 
     def _first_zero_of_b(self, towards: float) -> float | None:
         ages = self.alpha * (towards / self.alpha) ** _STEPS
@@ -104,7 +130,7 @@ class Weon(Law):
             return None
         return scipy.optimize.brentq(self._growth, *ages[crossed[0] - 1 : crossed[0] + 1])
 
-    def _span(self) -> tuple[float, float]:
+    def age_span(self) -> tuple[float, float]:
         return self._bounds
 
     def _hazard(self, x: Array) -> Array:
@@ -119,20 +145,20 @@ class Weon(Law):
         return np.where(x < first, np.nan, np.where(x > last, np.inf, self._trial_cumulative(x)))
 
     def _trial_cumulative(self, x: Array) -> Array:
-        return (x / self.alpha) ** (self.beta0 + x * (self.beta1 + x * self.beta2))
+        return weibull_cumulative_hazard(x, self.alpha, self._shape(x))
 
     def _growth(self, x: Array) -> Array:
-        """The slope of ln H against ln x, which has the sign of the hazard."""
-        shape = self.beta0 + x * (self.beta1 + x * self.beta2)
-        return shape + x * (self.beta1 + 2 * self.beta2 * x) * np.log(x / self.alpha)
+        """x·B, the slope of ln H against ln x, which has the sign of the hazard."""
+        return self._shape(x) + x * self._shape_slope(x) * np.log(x / self.alpha)
 
-    def _growth_towards(self, first: float, last: float) -> Array:
-        """For the law to hold between two ages, this must be positive from there to α."""
-        low, high = np.minimum(max(first, 1e-6), self.alpha), np.maximum(last, self.alpha)
-        return self._growth(low + (high - low) * _STEPS[::80])
+    def _penalties(self, first: float, last: float) -> Array:
+        # For the law to hold between two ages, its hazard must be positive from there to α.
+        low, high = np.minimum(max(first, _BIRTH), self.alpha), np.maximum(last, self.alpha)
+        growth = self._growth(low + (high - low) * _STEPS[::80])
+        return barrier(_LEAST_GROWTH - growth, softness=_LEAST_GROWTH / 10)
 
     @classmethod
-    def _default_ages(cls, table: LifeTable) -> tuple[float, float]:
+    def default_ages_for(cls, table: LifeTable) -> tuple[float, float]:
         if table.age[0] > 0:
             return cls.default_ages
         return math.ceil(table.age_at_survival(math.exp(-1)) + 1), cls.default_ages[1]

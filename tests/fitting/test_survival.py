@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lifelib as ll
-from lifelib.fitting.methods.tomaschitz.polygon import Polygon, _with_corner
+from lifelib.fitting.methods.tomaschitz.polygon import Polygon, with_corner
 from lifelib.papers.tomaschitz.study import published_law
 from lifelib.readers.bundled import sources
 
@@ -52,7 +52,7 @@ def test_analytic_derivatives(men, misfit, seed):
     polygon = Polygon(men.age[1:90], -np.log(men.lx[1:90] / men.lx[0]), [None, 0.06][seed % 2])
     rng, point, misfit = np.random.default_rng(seed), polygon.power_law, getattr(polygon, misfit)
     for slope, position in [(0.05, 15), (-0.08, 30), (0.1, 55)]:  # the dip wakes the guard
-        point = _with_corner(point, slope, position + rng.normal(), rng.uniform(1, 4))
+        point = with_corner(point, slope, position + rng.normal(), rng.uniform(1, 4))
     numerical = [
         (polygon.residuals(point + step, misfit) - polygon.residuals(point - step, misfit)) / 2e-7
         for step in 1e-7 * np.eye(len(point))
@@ -164,7 +164,7 @@ def test_a_likelihood_chooses_the_true_number_of_factors_and_keeps_a_final_slope
 def test_only_a_turn_beyond_the_data_counts_against_a_fit():
     age = np.arange(1.0, 91)
     polygon = Polygon(age, 1e-3 * np.exp(0.08 * age), None)
-    inside = _with_corner(polygon.power_law, 0.08, 40, 5)
-    beyond = _with_corner(inside, -0.05, 110, 1)
+    inside = with_corner(polygon.power_law, 0.08, 40, 5)
+    beyond = with_corner(inside, -0.05, 110, 1)
     assert polygon.preference(inside) == polygon.cost(inside)
     assert polygon.preference(beyond) == pytest.approx(1.1 * polygon.cost(beyond))

@@ -10,7 +10,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import kl_div
 
 import lifelib as ll
-from lifelib.fitting import graduation as _graduation
+from lifelib.fitting import graduation
 from lifelib.laws import GammaGompertz, Gompertz, Lin, Makeham
 
 from .simulation import SINGLE, samples, simulate
@@ -87,7 +87,7 @@ def test_extra_scatter_widens_an_interval_and_says_so():
     ],
 )
 def test_a_standard_error_is_honest_or_absent(truth, ages, symbol):
-    exposure = MEN.exposure[int(truth._span()[0]) :]
+    exposure = MEN.exposure[int(truth.age_span()[0]) :]
     tables = samples(truth, SINGLE[:100], 0, exposure, 100)
     fits, value = [ll.fit(type(truth), table, ages) for table in tables], getattr(truth, symbol)
     missed = [abs(f.parameters[symbol] - value) > 1.96 * f.standard_errors[symbol] for f in fits]
@@ -172,7 +172,7 @@ def test_the_runs_test_against_every_possible_order():
     orders = [np.where(np.isin(range(9), above), 1, -1) for above in combinations(range(9), 4)]
     runs = np.array([1 + np.count_nonzero(np.diff(order)) for order in orders])
     for order, count in list(zip(orders, runs, strict=True))[::5]:
-        row = _graduation.tests_of_signs(order).loc["runs"]
+        row = graduation.tests_of_signs(order).loc["runs"]
         assert_allclose(row, [count, runs.mean(), np.mean(runs <= count)])
 
 

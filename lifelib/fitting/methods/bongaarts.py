@@ -1,4 +1,7 @@
-"""Background mortality as the constant of a fitted law."""
+"""Bongaarts's method: background mortality as the constant c of a fitted law.
+
+μ(x) = senescent hazard + c. Chapter 6, "When there are no causes of death".
+"""
 
 import warnings
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifelib.fitting.result import Fit
+from lifelib.fitting.result import Fit, Wording
 from lifelib.fitting.sample import Ages, require_points, trusted_survival
 from lifelib.laws import Weon
 from lifelib.laws.base import Array, Law
@@ -10,6 +10,23 @@ from lifelib.tables import LifeTable
 
 # β(x) is 0/0 at α, so ages within this many years of α are left out.
 _NEAR_ALPHA = 1.0
+_WORDING = Wording("least squares on the shape β(x)", "Shape β(x)", "Data − law", log_scale=False)
+
+
+def shape_of_survival(x: Array, S: Array, alpha: float) -> Array:
+    """β(x) = ln(−ln S(x)) / ln(x/α), where α is the age at which S = 1/e.
+
+    Chapter 4, "A Weibull law with a moving shape".
+
+    Examples
+    --------
+    Weibull's own survival curve has the same shape at every age:
+
+    >>> x = np.array([40, 100])
+    >>> shape_of_survival(x, np.exp(-((x / 85) ** 8)), alpha=85).round(6).tolist()
+    [8.0, 8.0]
+    """
+    return np.log(-np.log(S)) / np.log(x / alpha)
 
 
 def observed_shape(table: LifeTable) -> tuple[float, Array, Array]:
@@ -27,28 +44,37 @@ def observed_shape(table: LifeTable) -> tuple[float, Array, Array]:
     alpha = table.age_at_survival(np.exp(-1))
     usable = (survival > 0) & (survival < 1) & (np.abs(table.age - alpha) > _NEAR_ALPHA)
     age = table.age[usable]
-    return alpha, age, np.log(-np.log(survival[usable])) / np.log(age / alpha)
+    return alpha, age, shape_of_survival(age, survival[usable], alpha)
 
 
 def fit_shape(law: type[Law], table: LifeTable, ages: Ages | None) -> Fit:
-    alpha, age, shape = observed_shape(table)
+    """Fit β(x) = β0 + β1 x + β2 x² by least squares, by default at the ages above α.
+
+    Chapter 4, "After the characteristic life: a parabola".
+    """
+    alpha, x, beta = observed_shape(table)
     first, last = ages or (alpha, law.default_ages[1])
-    used = np.flatnonzero((age >= first) & (age <= last))
-    trusted, notes = trusted_survival(table, age[used], chosen=ages is not None)
-    used = used[trusted]
-    require_points(law, table, (first, last), len(used), "ages with survivors, away from α")
-    coefficients = np.polynomial.polynomial.polyfit(age[used], shape[used], 2)
-    fitted_law = Weon(alpha, *coefficients)
-    fitted = fitted_law.shape(age[used])
-    below_alpha = f"Ages below α = {alpha:.1f} are included, which can move the limit a long way."
+    asked = np.flatnonzero((x >= first) & (x <= last))
+    trusted, notes = trusted_survival(table, x[asked], chosen=ages is not None)
+    x, beta = x[asked[trusted]], beta[asked[trusted]]
+    require_points(law, table, (first, last), len(x), "ages with survivors, away from α")
+
+    beta0, beta1, beta2 = np.polynomial.polynomial.polyfit(x, beta, 2)
+    fitted_law = Weon(alpha, beta0, beta1, beta2)
+    fitted = fitted_law.shape(x)
+
+    if x[0] < alpha:
+        risk = f"Ages below α = {alpha:.1f} are included, which can move the limit a long way."
+        notes = (risk, *notes)
     return Fit(
         law=fitted_law,
         table=table,
         method="shape",
-        age=age[used],
-        width=np.zeros(len(used)),
-        observed=shape[used],
+        age=x,
+        width=np.zeros_like(x),
+        observed=beta,
         fitted=fitted,
-        residuals=shape[used] - fitted,
-        notes=(below_alpha, *notes) if age[used][0] < alpha else notes,
+        residuals=beta - fitted,
+        notes=notes,
+        _wording=_WORDING,
     )

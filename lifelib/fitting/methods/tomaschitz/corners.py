@@ -5,6 +5,7 @@ corners come first. The mixed form's power corners follow, and are the same thin
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby, islice, product
 from typing import Self
@@ -12,23 +13,26 @@ from typing import Self
 import numpy as np
 import scipy
 
-from lifelib.fitting.methods.tomaschitz import polygon as _polygon
+from lifelib.fitting.methods.tomaschitz import polygon as paper
 from lifelib.fitting.methods.tomaschitz.options import Options
 from lifelib.fitting.methods.tomaschitz.polygon import LEAST_SLOPE, OLDEST, WIDTHS, Polygon
 from lifelib.fitting.search import Found, Problem, with_slopes
 from lifelib.laws import BrokenExponential
-from lifelib.laws.base import Array
-from lifelib.laws.space import Space, guard
+from lifelib.laws.base import Array, barrier
+from lifelib.laws.space import Space
 
 # A fit to old ages alone has a steep power law, which takes very long to fade from the slope.
 _GUARDED_AGES = np.concatenate(
-    [np.geomspace(1e-8, 0.5, 12), np.arange(1.0, OLDEST + 1), _polygon.BEYOND_OLDEST, [1e8]]
+    [np.geomspace(1e-8, 0.5, 12), np.arange(1.0, OLDEST + 1), paper.BEYOND_OLDEST, [1e8]]
 )
 # The unit, low and high of s, b and w; and whether each is searched for on a log scale.
 _ORDINARY = [(0.05, -2, 2, False), (10, 0.01, OLDEST, False), (1, 0.4, WIDTHS[1], True)]
 _POWER = [(1, -30, 30, False), (1, 1e-4, OLDEST, True), (1, 0.01, 2, True)]
 # Two corners can grow for ever while they cancel. A slope of ten units costs 1 in deviance.
 _RIDGE = 0.1
+# Judgements, for speed: the steps from every start and from the two that lead, and the precision
+# of both. Only the attempt that is kept is polished.
+_FIRST_STEPS, _LEADING_STEPS, _ROUGH, _POLISHED = 8, 40, 1e-4, 1e-7
 
 
 class Corners(Space):
@@ -36,7 +40,6 @@ class Corners(Space):
 
     def __init__(self, count: int, powers: int, final_slope: float | None) -> None:
         self.count, self.powers, self.final_slope = count, powers, final_slope
-        self.law = BrokenExponential(1, 1)
         names = ["a0", "alpha0"]
         names += [f"{symbol}{k}" for k in range(count) for symbol in "sbw"]
         names += [f"power_{symbol}{k}" for k in range(powers) for symbol in "sbw"]
@@ -75,13 +78,12 @@ class Corners(Space):
             base, factors = self._printed(points)
             return np.hstack([base, factors[:, order].reshape(len(points), -1)])
 
-        values, slopes = with_slopes(in_order, point[None])
-        return list(self.law_at(point).parameters), values[0], slopes[0].T
+        values, slopes = with_slopes(in_order, point)
+        return list(self.law_at(point).parameters), values, slopes.T
 
     def cumulative(self, points: Array, x: Array) -> Array:
         base, corners = self.parts(points)
-        z = self._distance(corners, x)
-        bends = np.maximum(z, 0) + np.log1p(np.exp(-np.abs(z)))
+        bends = paper.softplus(self._distance(corners, x))
         log_product = ((corners[..., 0] * corners[..., 2])[:, None] @ bends)[:, 0]
         return base[:, :1] * np.exp(base[:, 1:] * np.log(x) + log_product)
 
@@ -93,7 +95,8 @@ class Corners(Space):
         slope = power / np.maximum(_GUARDED_AGES, 1)
         slope += turned[:, : self.count].sum(axis=1) * np.minimum(_GUARDED_AGES, 1)
         units = np.repeat([_ORDINARY[0][0], _POWER[0][0]], [self.count, self.powers])
-        return np.hstack([guard(LEAST_SLOPE - slope, 2e-4), _RIDGE * corners[..., 0] / units])
+        guards = barrier(LEAST_SLOPE - slope, softness=LEAST_SLOPE / 10)
+        return np.hstack([guards, _RIDGE * corners[..., 0] / units])
 
     def _distance(self, corners: Array, x: Array) -> Array:
         """How many widths each age lies beyond each corner."""
@@ -124,8 +127,8 @@ class Attempt:
     def best_of(cls, space: Corners, objective: Objective, starts: list[Array]) -> Self:
         """A few steps from every start, and more from the two that lead."""
         problem = objective(space)
-        found = problem.solve(np.array(starts), steps=8, precision=1e-4)
-        found = problem.solve(found.point[found.loss.argsort()[:2]], steps=40, precision=1e-4)
+        found = problem.solve(np.array(starts), _FIRST_STEPS, _ROUGH)
+        found = problem.solve(found.point[found.loss.argsort()[:2]], _LEADING_STEPS, _ROUGH)
         return cls(space, problem, found.take(found.loss.argsort()[:1]))
 
     @property
@@ -134,16 +137,14 @@ class Attempt:
 
     @property
     def law(self) -> BrokenExponential:
-        try:
+        with suppress(ValueError):
             law = self.space.law_at(self.found.point[0])
-            if law._is_survival_curve():
+            if law.is_survival_curve():
                 return law
-        except ValueError:
-            pass
-        raise ValueError("no broken exponential with a positive hazard was found for these ages")
+        raise ValueError(paper.NO_LAW)
 
     def polished(self) -> "Attempt":
-        found = self.problem.solve(self.found.point, precision=1e-7)
+        found = self.problem.solve(self.found.point, precision=_POLISHED)
         return Attempt(self.space, self.problem, found)
 
     def with_a_corner(self, age: Array, power: bool) -> list[Array]:
@@ -154,9 +155,8 @@ class Attempt:
         else:
             width = np.clip(np.ptp(age) / 25, 1, 4)
             news = [(0, position, width) for position in np.linspace(age[0], age[-1], 9)[1:-1]]
-        return [
-            np.append(base, np.insert(corners, len(corners) * power, new, axis=0)) for new in news
-        ]
+        place = len(corners) if power else 0
+        return [np.append(base, np.insert(corners, place, new, axis=0)) for new in news]
 
     def spread_out(self, age: Array) -> list[Array]:
         """Starts that keep the power corners, and space the others evenly with a common slope."""
@@ -179,12 +179,12 @@ def attempts(
         return Attempt.best_of(space, objective, [space.point_of(s[:2], s[2:]) for s in starts])
 
     previous = None
-    by_count = groupby(_polygon.ever_better_points(polygon, most), _polygon.corner_count)
+    by_count = groupby(paper.ever_better_points(polygon, most), paper.corner_count)
     for count, points in by_count:
         # The paper's search on survival supplies starts. So does the fit before this one.
         starts = [
-            np.append(np.exp(point[:2]), np.column_stack(_polygon.corners(point)))
-            for point in islice(points, _polygon.CHOICES)
+            np.append(np.exp(point[:2]), np.column_stack(paper.corners(point)))
+            for point in islice(points, paper.CHOICES)
         ]
         best = best_of(count, 0, starts)
         for powers in range(1, options.power_factors + 1):

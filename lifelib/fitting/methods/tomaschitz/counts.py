@@ -1,36 +1,35 @@
 """Fit the broken exponential by Poisson likelihood."""
 
 from dataclasses import replace
-from typing import Any, cast
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from lifelib.fitting import rates as _rates
-from lifelib.fitting.methods.tomaschitz.corners import Attempt, Corners, attempts
+from lifelib.fitting import rates
+from lifelib.fitting.methods.tomaschitz.corners import Attempt, attempts
 from lifelib.fitting.methods.tomaschitz.options import Options
 from lifelib.fitting.methods.tomaschitz.polygon import Polygon
 from lifelib.fitting.optimum import judged
 from lifelib.fitting.result import Fit
-from lifelib.fitting.sample import Ages
-from lifelib.fitting.search import Problem
+from lifelib.fitting.sample import Ages, Sample, sample_for
 from lifelib.laws import BrokenExponential
 from lifelib.laws.base import Law
-from lifelib.laws.space import LogRates
 from lifelib.tables import LifeTable
 
 # A hump takes two corners, so one that does not help is no reason to stop.
 _PATIENCE = 2
+# For a start only: this much is added to deaths and exposure, so that H rises at every age.
+_TOKEN_COUNT = 0.2
+# For a start only: adult mortality grows by a factor of e in about this many years.
+_YEARS_TO_GROW = 10
 
 
-def fit_corners(law: type[Law], table: LifeTable, ages: Ages | None, **given: Any) -> Fit:
+def fit_counts(law: type[Law], table: LifeTable, ages: Ages | None, **given: Any) -> Fit:
     options = Options.checked(given, "poisson")
-    sample = _rates.sample_for(law, table, ages, counts=True)
+    sample = sample_for(law, table, ages, counts=True)
     most = options.most_factors(int(sample.with_deaths[0]), "age intervals with deaths")
-
-    def problem(space: Corners) -> Problem:
-        model = LogRates(space, sample.age, sample.width)
-        return Problem(model, space.low, space.high, sample.seen)
-
+    problem = partial(rates.problem_for, sample=sample)
     with np.errstate(all="ignore"):
         tried = attempts(_rough_polygon(sample, table, options), problem, options, most)
         best = next(tried)
@@ -42,16 +41,17 @@ def fit_corners(law: type[Law], table: LifeTable, ages: Ages | None, **given: An
         best = best.polished()
         factors = len(best.law.factors)
         found = judged(best.space, best.problem, best.found)
-    fit = _rates.result(table, sample, cast(LogRates, best.problem.model), found)
-    loose = [v for name, v in (fit.standard_errors or {}).items() if "beta" in name and v != v]
-    if fit._likelihood and (loose or not options.factors):
-        fit._likelihood.rivals = _bent_beyond(best.law, fit.age[-1] + fit.width[-1])
+    fit = rates.result(table, sample, best.problem, found)
+    errors = fit.standard_errors or {}
+    has_loose_slope = any(np.isnan(errors[name]) for name in errors if "beta" in name)
+    if fit._peak and (has_loose_slope or not options.factors):
+        fit._peak.rivals = _bent_beyond(best.law, fit.age[-1] + fit.width[-1])
     return replace(fit, statistics={"factors": factors})
 
 
 def _bent_beyond(law: BrokenExponential, end: float) -> list[Law]:
     """With a corner to spare, the hazard can fall or rise by a third just after the data end."""
-    turn = law._growth(end + np.geomspace(1, 1e4, 200)).min() / 3
+    turn = law.growth(end + np.geomspace(1, 1e4, 200)).min() / 3
     return [
         replace(law, power_factors=[*law.power_factors, (end + 1, turn, sign * turn / 1000)])
         for sign in (-1, 1)
@@ -65,15 +65,15 @@ def _is_worthwhile(more: Attempt, fewer: Attempt, ages: int) -> bool:
     return fewer.loss - more.loss > np.log(ages) * (size - len(fewer.space.names)) * scatter
 
 
-def _rough_polygon(sample: _rates.Sample, table: LifeTable, options: Options) -> Polygon:
+def _rough_polygon(sample: Sample, table: LifeTable, options: Options) -> Polygon:
     """A cumulative hazard that is good enough to start from, even where deaths are few."""
     seen: Any = sample.seen
     used = seen.used[0]
-    rate = (seen.deaths[0, used] + 0.2) / (seen.exposure[0, used] + 0.2)
+    rate = (seen.deaths[0, used] + _TOKEN_COUNT) / (seen.exposure[0, used] + _TOKEN_COUNT)
     rate = np.interp(sample.age, sample.age[used], rate)
     younger = table.age[:-1] < sample.age[0]
     before = table.mx[:-1][younger] @ np.diff(table.age)[younger]
-    # A table that starts late does not say what came before. Gompertz's law does.
-    before += 10 * rate[0] * np.exp((table.age[0] - sample.age[0]) / 10) * (table.age[0] > 0)
+    if table.age[0] > 0:  # such a table does not say what came before, but Gompertz's law does
+        before += _YEARS_TO_GROW * rate[0] * np.exp((table.age[0] - sample.age[0]) / _YEARS_TO_GROW)
     H = before + np.cumsum(rate * sample.width)
     return Polygon(sample.age + sample.width, H, options.final_slope)

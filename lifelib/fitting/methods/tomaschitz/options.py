@@ -6,11 +6,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from lifelib.tables._checks import one_number
+from lifelib.tables.checks import one_number
 
 
 @dataclass(frozen=True)
 class Options:
+    """See :func:`lifelib.fit`. The tolerance is the accuracy that the paper claims."""
+
     factors: int | None = None
     tolerance: float = 0.02
     max_factors: int = 9
@@ -37,7 +39,7 @@ class Options:
         return cls(**given)
 
     def most_factors(self, points: int, kind: str) -> int:
-        """How many ordinary factors to go up to, with this many data."""
+        """How many ordinary factors to go up to, with this many data. Each takes three."""
         room = points // 3 - 1 - self.power_factors
         if room < (wanted := self.factors or 1):
             count = wanted + self.power_factors

@@ -4,36 +4,61 @@
 
 Each corner has a change of slope s = sign(η) β, a position b and a width w = |η|/β. A point of
 the search is (ln a0, ln α0, every s, every b, every w), with b and w squeezed into their ranges.
+Chapter 7, "How to bend a line".
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
+from lifelib.fitting.methods.tomaschitz import scores
 from lifelib.laws import BrokenExponential
 from lifelib.laws.base import Array
 
+# The paper chooses its corners by eye, so the sizes here are our own judgements. Together they
+# are measured by the share of real tables that meet the tolerance, in docs/performance.md.
+
+# Beyond any human life, so no corner lies later.
 OLDEST = 130
-# How many places are tried for each new corner.
-CHOICES = 3
+# How many places are tried for each new corner, and how many years apart they must be to differ.
+CHOICES, _APART = 3, 6
+# Yearly data cannot see a sharper corner than the first, and a wider one never straightens out.
 WIDTHS = 0.2, 25
 _LEAST_LOG_WIDTH, _LOG_WIDTH_SPAN = np.log(WIDTHS[0]), np.log(WIDTHS[1] / WIDTHS[0])
-# Penalties keep the slope of ln H above this at every age, and in the end.
+# A new corner is tried at each of these widths, each about three times the last.
+_NEW_WIDTHS = [0.4, 1.2, 3.5, 9]
+# Penalties keep the slope of ln H above this at every age, and in the end. They give way a little,
+# so a bound of zero would let the hazard turn negative.
 LEAST_SLOPE = 2e-3
 # A corner is still turning long after its position.
 BEYOND_OLDEST = np.append(OLDEST + np.geomspace(1, 200, 20), 1e4)
 _HUMAN_AGES = np.arange(1, OLDEST + 0.1, 0.5)
 # Shortfalls are added up in runs of this many ages, to keep the Jacobian small.
 _RUN = 20
-_GUARD_WEIGHT = 30.0
-_CONSTRAINT_WEIGHT = 1e3
+# A slope of zero at one age then costs as much as an error of 6%. So does missing a fixed final
+# slope by 0.00006.
+_GUARD_WEIGHT, _CONSTRAINT_WEIGHT = 30.0, 1e3
 # A light penalty stops two corners from growing without end to cancel each other, and stops the
 # power law from flattening out for good while there are too few corners.
 _RIDGE = 1e-2
+# A trial curve is held below this, so that its squared errors stay finite.
+_HIGHEST_LOG_H = 50
+# Steps of refinement: for the first stage, the second, the best of the choices, and a small change.
+_STEPS_ON_H, _STEPS_ON_S, _STEPS_FOR_BEST, _STEPS_TO_ADJUST = 8, 20, 60, 15
+# Steps and precision where the result is final: a repair, and the last polish of a fit.
+_REPAIR, POLISH = (100, 1e-6), (300, 1e-8)
+# With fewer corners than this, the errors of S are too wild to show where the next should go.
+_ROUGH_CORNERS = 3
+# Moving a corner counts as progress if it leaves under this share of the cost.
+_PROGRESS = 0.98
+# Rounds of reweighting, and what is added to each error so that no age loses all its weight.
+_ROUNDS, _LEAST_ERROR = 8, 1e-3
+
+NO_LAW = "no broken exponential with a positive hazard was found for these ages"
 
 # Gives residuals, and their derivatives with respect to ln H.
 Misfit = Callable[[Array], tuple[Array, Array]]
@@ -51,6 +76,11 @@ class _Curve(NamedTuple):
     shortfall: Array
 
 
+def softplus(z: Array) -> Array:
+    """ln(1 + exp(z)), several times faster than np.logaddexp."""
+    return np.maximum(z, 0) + np.log1p(np.exp(-np.abs(z)))
+
+
 def corners(point: Array) -> tuple[Array, Array, Array]:
     count = corner_count(point)
     share = scipy.special.expit(point[2 + count :])
@@ -58,10 +88,9 @@ def corners(point: Array) -> tuple[Array, Array, Array]:
     return point[2 : 2 + count].copy(), OLDEST * share[:count], width
 
 
-def _with_corner(point: Array, slope: float, position: float, width: float) -> Array:
-    squeezed = scipy.special.logit(
-        [position / OLDEST, (np.log(width) - _LEAST_LOG_WIDTH) / _LOG_WIDTH_SPAN]
-    )
+def with_corner(point: Array, slope: float, position: float, width: float) -> Array:
+    shares = [position / OLDEST, (np.log(width) - _LEAST_LOG_WIDTH) / _LOG_WIDTH_SPAN]
+    squeezed = scipy.special.logit(shares)
     return np.append(point[:2], np.column_stack([point[2:].reshape(3, -1), [slope, *squeezed]]))
 
 
@@ -85,27 +114,25 @@ class Polygon:
     _latest: dict[bytes, _Curve] = field(default_factory=dict)
 
     def misfit_of_H(self, log_H: Array) -> tuple[Array, Array]:
-        """The terms of the paper's equation 3.1."""
-        ratio = np.exp(np.minimum(log_H, 50)) / self.H
-        return ratio - 1, ratio
+        H = np.exp(np.minimum(log_H, _HIGHEST_LOG_H))
+        return scores.errors_of_H(H, self.H), H / self.H
 
     def misfit_of_S_and_F(self, log_H: Array) -> tuple[Array, Array]:
-        """The terms of the paper's equation 3.2."""
-        H = np.exp(np.minimum(log_H, 50))
-        survival = np.exp(-H)
-        return (self._survival - survival) * self._weight, survival * H * self._weight
+        H = np.exp(np.minimum(log_H, _HIGHEST_LOG_H))
+        S = np.exp(-H)
+        return scores.errors_of_S_and_F(S, self.survival, self._weight), S * H * self._weight
 
     @cached_property
-    def _survival(self) -> Array:
+    def survival(self) -> Array:
         return np.exp(-self.H)
 
     @cached_property
     def _weight(self) -> Array:
-        return np.hypot(1 / self._survival, 1 / np.expm1(-self.H))
+        return scores.weight_of_S_and_F(self.survival, -np.expm1(-self.H))
 
     @cached_property
     def power_law(self) -> Array:
-        """The start: a straight line through the first points, on log-log axes."""
+        """The start: a rising line on log-log axes, through the ages to 5 or the first two."""
         young = self.age <= max(5, self.age[1])
         exponent, level = np.polyfit(np.log(self.age[young]), np.log(self.H[young]), 1)
         return np.array([level, np.log(max(exponent, 0.01))])
@@ -132,9 +159,8 @@ class Polygon:
             slope, position, width = corners(point)
             count, exponent = len(self.age), np.exp(point[1])
             z = (self._all_ages - position[:, None]) / width[:, None]
-            # Several times faster than logaddexp and expit, which took most of the search's time.
-            turned = 0.5 + 0.5 * np.tanh(0.5 * z)
-            soft = np.maximum(z[:, :count], 0) + np.log1p(np.exp(-np.abs(z[:, :count])))
+            turned = 0.5 + 0.5 * np.tanh(0.5 * z)  # 1 / (1 + exp(−z)), and faster than expit
+            soft = softplus(z[:, :count])
             log_H = point[0] + exponent * self._log_age + (slope * width) @ soft
             shortfall = LEAST_SLOPE - exponent / self._guarded - slope @ turned[:, count:]
             self._latest.clear()
@@ -145,23 +171,18 @@ class Polygon:
         return self._curve(point).log_H
 
     def worst_residual(self, point: Array) -> float:
-        return float(np.abs(self._relative_residuals(point)).max())
+        return float(self._relative_errors(point).max())
 
-    def _relative_residuals(self, point: Array) -> Array:
-        """Of S or of F, whichever is larger."""
-        gap = np.exp(-np.exp(self.log_H(point))) - self._survival
-        return gap / np.minimum(self._survival, 1 - self._survival)
+    def _relative_errors(self, point: Array) -> Array:
+        return scores.relative_errors(np.exp(-np.exp(self.log_H(point))), self.survival)
 
     def residuals(self, point: Array, misfit: Misfit) -> Array:
         curve = self._curve(point)
         missed = 0 if self.final_slope is None else curve.slope.sum() - self.final_slope
-        return np.concatenate([
-            misfit(curve.log_H)[0],
-            self._guard @ np.maximum(curve.shortfall, 0),
-            [_CONSTRAINT_WEIGHT * missed],
-            _RIDGE * (point[:2] - self.power_law),
-            _RIDGE * curve.slope,
-        ])  # fmt: skip
+        errors = misfit(curve.log_H)[0]
+        guards = self._guard @ np.maximum(curve.shortfall, 0)
+        ridge = _RIDGE * (point[:2] - self.power_law), _RIDGE * curve.slope
+        return np.concatenate([errors, guards, [_CONSTRAINT_WEIGHT * missed], *ridge])
 
     def jacobian(self, point: Array, misfit: Misfit) -> Array:
         """The derivatives of `residuals`, worked out analytically."""
@@ -173,27 +194,23 @@ class Polygon:
         moves, widens = OLDEST * stretch[:count], _LOG_WIDTH_SPAN * stretch[count:]
 
         # It is built on its side, with a row for each coordinate.
-        whole = np.zeros((len(point), ages + len(self._guard) + 3 + count))
-        whole[:, :ages] = misfit(log_H)[1] * np.concatenate([
-            [np.ones(ages), exponent * self._log_age],
-            width * soft,
-            -slope * moves * turned[:, :ages],
-            slope * width * widens * (soft - z[:, :ages] * turned[:, :ages]),
-        ])  # fmt: skip
+        guards = slice(ages, ages + len(self._guard))
+        whole = np.zeros((len(point), guards.stop + 3 + count))
+        by_power_law = [np.ones(ages), exponent * self._log_age]
+        by_position = -slope * moves * turned[:, :ages]
+        by_width = slope * width * widens * (soft - z[:, :ages] * turned[:, :ages])
+        of_log_H = np.concatenate([by_power_law, width * soft, by_position, by_width])
+        whole[:, :ages] = misfit(log_H)[1] * of_log_H
         if (short := (shortfall > 0).nonzero()[0]).size:
             z, turned = z[:, ages + short], turned[:, ages + short]
             bell = slope * turned * (turned - 1)
-            of_slope: list[Any] = [
-                [exponent / self._guarded[short]],
-                turned,
-                bell * moves / width,
-                bell * z * widens,
-            ]
-            whole[1:, ages : ages + len(self._guard)] = (
-                -np.concatenate(of_slope) @ self._guard.T[short]
+            by_exponent = [exponent / self._guarded[short]]
+            of_slope = np.concatenate(
+                [by_exponent, turned, bell * moves / width, bell * z * widens]
             )
+            whole[1:, guards] = -of_slope @ self._guard.T[short]
         if self.final_slope is not None:
-            whole[2 : 2 + count, ages + len(self._guard)] = _CONSTRAINT_WEIGHT
+            whole[2 : 2 + count, guards.stop] = _CONSTRAINT_WEIGHT
         np.fill_diagonal(whole[:, -2 - count :], _RIDGE)
         return whole.T
 
@@ -206,12 +223,13 @@ class Polygon:
         return self.cost(point) * (1 + 2 * np.abs(slope[position > self.age[-1]]).sum())
 
     def refine(self, point: Array, misfit: Misfit, steps: int, precision: float = 1e-4) -> Array:
-        """Levenberg–Marquardt."""
+        """Levenberg–Marquardt, with each kind of coordinate scaled to a like effect."""
         scales = np.concatenate([[1, 1], np.repeat([20, 4, 0.5], corner_count(point))])
+        settings = {"maxfev": steps, "ftol": precision, "diag": scales, "factor": 0.1}
+        # With full output it does not warn on running out of steps, which here is the plan.
         return scipy.optimize.leastsq(
-            self.residuals, point, (misfit,), self.jacobian, full_output=True,
-            maxfev=steps, ftol=precision, diag=scales, factor=0.1,
-        )[0]  # fmt: skip
+            self.residuals, point, (misfit,), self.jacobian, full_output=True, **settings
+        )[0]
 
     def evened_out(self, point: Array) -> Iterator[Array]:
         """Lawson's method: weight the worst ages ever more, to shrink the largest residual."""
@@ -221,24 +239,24 @@ class Polygon:
             residuals, slopes = self.misfit_of_S_and_F(log_H)
             return np.sqrt(weight) * residuals, np.sqrt(weight) * slopes
 
-        for _ in range(8):
-            weight *= np.abs(self._relative_residuals(point)) + 1e-3
+        for _ in range(_ROUNDS):
+            weight *= self._relative_errors(point) + _LEAST_ERROR
             weight /= weight.mean()
-            point = self.refine(point, misfit, steps=15)
+            point = self.refine(point, misfit, _STEPS_TO_ADJUST)
             yield point
 
     @cached_property
     def _candidates(self) -> tuple[Array, Array, Array]:
         """Possible new corners: positions, widths, and what each adds to ln H per unit of slope."""
-        grids = np.meshgrid(np.arange(1.5, self.age[-1] + 6), [0.4, 1.2, 3.5, 9])
+        grids = np.meshgrid(np.arange(1.5, self.age[-1] + _APART), _NEW_WIDTHS)
         position, width = (grid.ravel() for grid in grids)
         position = np.minimum(position, OLDEST - 1)
         return position, width, width * np.logaddexp(0, (self.age[:, None] - position) / width)
 
-    def with_one_more_corner(self, point: Array, misfit: Misfit, count: int) -> Iterator[Array]:
+    def promising_corners(self, point: Array, misfit: Misfit) -> Iterator[Array]:
         """The paper's step by eye: add a corner where it would remove the most misfit.
 
-        Gives the best `count` choices that are well apart.
+        Gives the best few choices that are well apart.
         """
         position, width, bends = self._candidates
         residuals, jacobian = self.residuals(point, misfit), self.jacobian(point, misfit)
@@ -246,23 +264,18 @@ class Polygon:
         effects[: len(self.age)] = misfit(self.log_H(point))[1][:, None] * bends
         if self.final_slope is not None:
             effects[len(self.age) + len(self._guard)] = _CONSTRAINT_WEIGHT
-        # Count only what the existing corners could not do by adjusting a little.
-        normal = jacobian.T @ jacobian + _RIDGE**2 * np.eye(len(point))
-        adjust = np.linalg.solve(normal, jacobian.T @ effects)
-        new = effects - jacobian @ adjust
-        size = (new**2).sum(axis=0) + _RIDGE**2 * (1 + (adjust**2).sum(axis=0))
-        gain = (residuals @ new) ** 2 / size
-        for _ in range(count):
+        gain = scores.misfit_removed(residuals, jacobian, effects, _RIDGE)
+        for _ in range(CHOICES):
             best = int(np.argmax(gain))
-            yield _with_corner(point, 0.0, position[best], width[best])
-            gain[np.abs(position - position[best]) < 6] = -1
+            yield with_corner(point, 0.0, position[best], width[best])
+            gain[np.abs(position - position[best]) < _APART] = -1
 
     def law(self, point: Array) -> BrokenExponential | None:
         """The law at or near a point, or None if its hazard cannot be kept positive."""
         if (law := self._valid_law(point)) or self.guards_beyond_oldest:
             return law
         stricter = Polygon(self.age, self.H, self.final_slope, guards_beyond_oldest=True)
-        return stricter.law(stricter.refine(point, stricter.misfit_of_S_and_F, 100, 1e-6))
+        return stricter.law(stricter.refine(point, stricter.misfit_of_S_and_F, *_REPAIR))
 
     def _valid_law(self, point: Array) -> BrokenExponential | None:
         slope, position, width = corners(point)
@@ -274,22 +287,22 @@ class Polygon:
             law = BrokenExponential(np.exp(point[0]), np.exp(point[1]), factors)
         except ValueError:
             return None
-        return law if law._is_survival_curve() else None
+        return law if law.is_survival_curve() else None
 
 
 def ever_better_points(polygon: Polygon, most: int) -> Iterator[Array]:
     """Add corners one at a time, and then try moving each of them somewhere else."""
     point = polygon.power_law
     for _ in range(most):
-        trials = _one_more(polygon, point)
+        trials = add_a_corner(polygon, point)
         yield from trials
         point = trials[0]
     corner = fruitless = 0
     for _ in range(2 * most - 2):
-        fewer = polygon.refine(without_corner(point, corner), polygon.misfit_of_H, steps=15)
-        trials = _one_more(polygon, fewer)
+        fewer = polygon.refine(without_corner(point, corner), polygon.misfit_of_H, _STEPS_TO_ADJUST)
+        trials = add_a_corner(polygon, fewer)
         yield from trials
-        if polygon.cost(trials[0]) < 0.98 * polygon.cost(point):
+        if polygon.cost(trials[0]) < _PROGRESS * polygon.cost(point):
             point, fruitless = trials[0], 0  # the next corner has moved up into this place
         else:
             corner, fruitless = (corner + 1) % most, fruitless + 1
@@ -297,14 +310,17 @@ def ever_better_points(polygon: Polygon, most: int) -> Iterator[Array]:
             return
 
 
-def _one_more(polygon: Polygon, point: Array) -> list[Array]:
-    """Fits with one more corner, best first, each by the paper's two stages."""
-    # While the curve is far off, the residuals of S are too wild to guide the search.
-    guide = polygon.misfit_of_H if corner_count(point) < 3 else polygon.misfit_of_S_and_F
+def add_a_corner(polygon: Polygon, point: Array) -> list[Array]:
+    """Fits with one more corner, best first, each by the paper's two stages: H, then S and F.
+
+    Chapter 7, "With no one looking".
+    """
+    of_H, of_S_and_F = polygon.misfit_of_H, polygon.misfit_of_S_and_F
+    guide = of_H if corner_count(point) < _ROUGH_CORNERS else of_S_and_F
     trials = []
-    for start in polygon.with_one_more_corner(point, guide, CHOICES):
-        rough = polygon.refine(start, polygon.misfit_of_H, steps=8)
-        trials.append(polygon.refine(rough, polygon.misfit_of_S_and_F, steps=20))
+    for start in polygon.promising_corners(point, guide):
+        rough = polygon.refine(start, of_H, _STEPS_ON_H)
+        trials.append(polygon.refine(rough, of_S_and_F, _STEPS_ON_S))
     trials.sort(key=polygon.cost)
-    trials[0] = polygon.refine(trials[0], polygon.misfit_of_S_and_F, steps=60)
+    trials[0] = polygon.refine(trials[0], of_S_and_F, _STEPS_FOR_BEST)
     return trials

@@ -5,23 +5,36 @@ from typing import Any
 
 import numpy as np
 
+from lifelib.fitting.methods.tomaschitz import scores
 from lifelib.fitting.methods.tomaschitz.corners import Corners, attempts
 from lifelib.fitting.methods.tomaschitz.options import Options
 from lifelib.fitting.methods.tomaschitz.polygon import (
     CHOICES,
+    NO_LAW,
+    POLISH,
     Misfit,
     Polygon,
     corner_count,
     ever_better_points,
 )
-from lifelib.fitting.result import Fit
+from lifelib.fitting.result import Fit, Wording
 from lifelib.fitting.sample import Ages, trusted_survival
 from lifelib.fitting.search import Problem
 from lifelib.laws import BrokenExponential
 from lifelib.laws.base import Array, Law
 from lifelib.tables import LifeTable
 
+# By default, ages that fewer reach are left out: a table of 100,000 births has under ten there.
 _FEWEST_SURVIVORS = 1e-4
+# At ages that the caller asks for, it is enough that 1/S² is finite.
+_ANY_SURVIVORS = 1e-100
+# The general search's penalties are sized for a deviance, which is far larger than these squares.
+_PENALTY_SCALE = 0.02
+# A point must be this far within the tolerance, so that rounding cannot put its law outside.
+_MARGIN = 0.9999
+_WORDING = Wording(
+    "least squares on S and F", "Survival S, and F = 1 − S", "Relative\nresidual", complement=True
+)
 
 
 def observed_survival(table: LifeTable, ages: Ages | None = None) -> tuple[Array, Array]:
@@ -32,7 +45,7 @@ def observed_survival(table: LifeTable, ages: Ages | None = None) -> tuple[Array
         )
     age, survival = table.age[1:], np.cumprod(1 - table.qx[:-1], dtype=np.float64)
     first, last = ages or BrokenExponential.default_ages
-    enough = survival > (1e-100 if ages else _FEWEST_SURVIVORS)
+    enough = survival > (_ANY_SURVIVORS if ages else _FEWEST_SURVIVORS)
     used = (age >= first) & (age <= last) & enough & (survival < 1)
     return age[used], survival[used]
 
@@ -51,46 +64,54 @@ def statistics(law: Law, age: Array, survival: Array) -> dict[str, float]:
 
 
 def fit_survival(_: type[Law], table: LifeTable, ages: Ages | None, **given: Any) -> Fit:
+    """Make χ² = χ²_S + χ²_F small, adding corners until S and F are within the tolerance.
+
+    Chapter 7, "With no one looking".
+    """
     options = Options.checked(given)
-    age, survival = observed_survival(table, ages)
+    age, S = observed_survival(table, ages)
     trusted, doubts = trusted_survival(table, age, chosen=ages is not None)
-    age, survival = age[trusted], survival[trusted]
+    age, S = age[trusted], S[trusted]
     most = options.most_factors(len(age), "ages with survivors")
-    polygon = Polygon(age, -np.log(survival), options.final_slope)
+    polygon = Polygon(age, -np.log(S), options.final_slope)
     with np.errstate(all="ignore"):
         if options.power_factors:
             law, evened = _best_mixed_law(polygon, options, most), False
         else:
-            law, evened = _best_law(polygon, options, most)
+            law, evened = best_law(polygon, options, most)
 
-    found = {"factors": len(law.factors), **statistics(law, age, survival)}
-    worst = max(found["worst_S"], found["worst_F"])
+    S_hat = law.survival(age)
+    worst = scores.relative_errors(S_hat, S).max()
     missed = (
         f"with {len(law.factors)} factors the largest residual is {worst:.1%}, "
         f"which misses the tolerance of {options.tolerance:.1%}"
     )
-    converged = worst <= options.tolerance or options.factors is not None
-    notes = {
-        f"{missed.capitalize()}.": converged and worst > options.tolerance,
-        "Least squares missed the tolerance, so the worst ages were given more weight.": evened,
-    }
+    converged = bool(worst <= options.tolerance) or options.factors is not None
+    notes = []
+    if converged and worst > options.tolerance:
+        notes.append(f"{missed.capitalize()}.")
+    if evened:
+        notes.append(
+            "Least squares missed the tolerance, so the worst ages were given more weight."
+        )
     return Fit(
         law=law,
         table=table,
         method="survival",
         age=age,
         width=np.zeros_like(age),
-        observed=survival,
-        fitted=law.survival(age),
-        residuals=(survival - law.survival(age)) * np.hypot(1 / survival, 1 / (1 - survival)),
+        observed=S,
+        fitted=S_hat,
+        residuals=scores.errors_of_S_and_F(S_hat, S, scores.weight_of_S_and_F(S, 1 - S)),
         converged=converged,
         message="converged" if converged else missed,
-        statistics=found,
-        notes=tuple(note for note, applies in notes.items() if applies) + doubts,
+        statistics={"factors": len(law.factors), **statistics(law, age, S)},
+        notes=(*notes, *doubts),
+        _wording=_WORDING,
     )
 
 
-def _best_law(polygon: Polygon, options: Options, most: int) -> tuple[BrokenExponential, bool]:
+def best_law(polygon: Polygon, options: Options, most: int) -> tuple[BrokenExponential, bool]:
     """The law, and whether it had to be evened out to come nearer the tolerance."""
     tried = []
     for point in ever_better_points(polygon, most):
@@ -99,7 +120,7 @@ def _best_law(polygon: Polygon, options: Options, most: int) -> tuple[BrokenExpo
             return law, False
     if options.factors is not None:
         full = sorted((p for p in tried if corner_count(p) == most), key=polygon.preference)
-        polished = polygon.refine(full[0], polygon.misfit_of_S_and_F, steps=300, precision=1e-8)
+        polished = polygon.refine(full[0], polygon.misfit_of_S_and_F, *POLISH)
         return _first_valid(polygon, [polished, *full]), False
     evened = []
     for start in sorted(tried, key=polygon.worst_residual)[:CHOICES]:
@@ -116,8 +137,7 @@ def _best_mixed_law(polygon: Polygon, options: Options, most: int) -> BrokenExpo
     def problem(space: Corners, misfit: Misfit = polygon.misfit_of_H) -> Problem:
         def model(points: Array) -> Array:
             log_H = np.log(space.cumulative(points, polygon.age))
-            # The penalties are sized for a deviance, which is far larger than these squares.
-            return np.hstack([misfit(log_H)[0], 0.02 * space.penalties(points, 0, 0)])
+            return np.hstack([misfit(log_H)[0], _PENALTY_SCALE * space.penalties(points, 0, 0)])
 
         return Problem(model, space.low, space.high)
 
@@ -131,17 +151,16 @@ def _best_mixed_law(polygon: Polygon, options: Options, most: int) -> BrokenExpo
 
 
 def _if_within(polygon: Polygon, point: Array, tolerance: float) -> BrokenExponential | None:
-    if polygon.worst_residual(point) >= 0.9999 * tolerance or not (law := polygon.law(point)):
+    if polygon.worst_residual(point) >= _MARGIN * tolerance or not (law := polygon.law(point)):
         return None
     return law if _worst(law, polygon) <= tolerance else None  # it may have needed repair
 
 
 def _worst(law: Law, polygon: Polygon) -> float:
-    found = statistics(law, polygon.age, np.exp(-polygon.H))
-    return max(found["worst_S"], found["worst_F"])
+    return float(scores.relative_errors(law.survival(polygon.age), polygon.survival).max())
 
 
 def _first_valid(polygon: Polygon, points: list[Array]) -> BrokenExponential:
     for law in filter(None, map(polygon.law, points)):
         return law
-    raise ValueError("no broken exponential with a positive hazard was found for these ages")
+    raise ValueError(NO_LAW)

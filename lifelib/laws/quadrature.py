@@ -16,7 +16,11 @@ _YEARS_AHEAD = np.geomspace(1e-12, 1e12, 81)
 _SHARES_OF_A_LIFE = np.union1d(np.linspace(0, 1, 65), np.geomspace(1e-9, 0.1, 27))
 # Survival below exp(-40) is lost in rounding beside 1.
 _EXTINCT = 40.0
+# A judgement: if more than this share never die, the mean for the others would mislead.
 _MOST_LEFT_OUT = 0.1
+
+# Nodes for a death rate. Twelve are exact for a survival curve that is a polynomial of degree 23.
+RATE_NODES = 12
 
 
 @cache

@@ -1,0 +1,85 @@
+"""How far a law is from the data: the Poisson likelihood, and what follows from it.
+
+At each age there are D deaths in E person-years. A law with the rate m̂ there expects λ = E m̂
+deaths. Arrays have an entry for each age, and may have a row for each of several laws or tables.
+"""
+
+import numpy as np
+import scipy
+
+from lifelib.laws.base import Array
+
+# What a search makes small, and half its first and second derivatives in each value of the law.
+Loss = tuple[Array, Array, Array]
+
+
+def poisson_log_likelihood(D: Array, expected: Array) -> Array:
+    """ℓ = Σ (D ln λ − λ − ln D!). Chapter 2, "Poisson likelihood".
+
+    Examples
+    --------
+    The chance of no deaths where two are expected is exp(−2):
+
+    >>> float(poisson_log_likelihood(np.array([0]), np.array([2.0])))
+    -2.0
+    """
+    D_log_expected = scipy.special.xlogy(D, expected)  # which is 0 where D is 0
+    log_factorial = scipy.special.gammaln(D + 1)
+    return (D_log_expected - expected - log_factorial).sum(axis=-1)
+
+
+def deviance_terms(D: Array, expected: Array) -> Array:
+    """r² = 2 (D ln(D/λ) − D + λ) at each age. Their sum is the deviance.
+
+    That is twice the gap in ℓ to a perfect fit, in which λ = D. Chapter 2, "Judging a fit".
+
+    Examples
+    --------
+    >>> deviance_terms(np.array([0, 10, 20]), np.array([2, 10, 10])).round(2).tolist()
+    [4.0, 0.0, 7.73]
+    """
+    with np.errstate(all="ignore"):  # a death where none is expected is infinitely bad
+        ratio = np.where(D > 0, D / expected, 1)
+        return 2 * (scipy.special.xlogy(D, ratio) - D + expected)
+
+
+def deviance_residuals(D: Array, expected: Array) -> Array:
+    """r = ±√(r²), positive where more die than expected. Chapter 2, "Judging a fit"."""
+    squares = np.maximum(deviance_terms(D, expected), 0)  # rounding can leave one below zero
+    return np.sign(D - expected) * np.sqrt(squares)
+
+
+def poisson_loss(D: Array, E: Array, log_m: Array, log_m_hat: Array) -> Loss:
+    """The deviance from log rates, which is how the search needs it: 2 Σ (λ − D − D ln(m̂/m)).
+
+    Here m = D/E. Half its derivative in ln m̂ is λ − D, and half its second derivative is λ.
+    Chapter 2, "Where a standard error comes from".
+    """
+    expected = E * np.exp(log_m_hat)
+    excess = expected - D
+    deviance = 2 * (excess - D * (log_m_hat - log_m)).sum(axis=-1)
+    return deviance, excess, expected
+
+
+def squares_loss(misses: Array) -> Loss:
+    """Σ miss², where a miss may be ln m̂ − ln m. Chapter 2, "Least squares on log rates"."""
+    return np.vecdot(misses, misses), misses, np.ones_like(misses)
+
+
+def chi_square(D: Array, expected: Array) -> float:
+    """Pearson's X² = Σ (D − λ)²/λ. Chapter 2, "Three tests of a graduation"."""
+    return float(np.sum((D - expected) ** 2 / expected))
+
+
+def aic(log_likelihood: float, k: int) -> float:
+    """AIC = 2k − 2ℓ, for a law with k parameters. Chapter 2, "Makeham's law"."""
+    return 2 * k - 2 * log_likelihood
+
+
+def information(slopes: Array, expected: Array) -> Array:
+    """I = Σ λ g gᵀ, where g holds the `slopes` of ln m̂, with a row for each parameter.
+
+    Its inverse is the covariance. Chapter 2, "Where a standard error comes from".
+    """
+    weighted = slopes * np.sqrt(expected)
+    return weighted @ weighted.T
