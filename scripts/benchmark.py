@@ -27,7 +27,7 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 import lifelib as ll
-from lifelib.fitting import rates
+from lifelib.fitting.fit import problem_for, set_up
 from lifelib.fitting.likelihood import deviance_residuals
 from lifelib.fitting.methods.tomaschitz import scores
 from lifelib.fitting.methods.tomaschitz.options import Options
@@ -73,13 +73,14 @@ def race(pairs: list[tuple[Any, Any]], repeats: int) -> tuple[Any, Any, float, f
     runs = [[[timed(job) for job in pair] for _ in range(repeats)] for pair in pairs]
     seconds = np.array([[[run[1] for run in turn] for turn in turns] for turns in runs])
     theirs, ours = ([turns[0][side][0] for turns in runs] for side in (0, 1))
-    return theirs, ours, *seconds.min(axis=1).sum(axis=0)
+    their_time, our_time = seconds.min(axis=1).sum(axis=0)
+    return theirs, ours, their_time, our_time
 
 
 def scipy_on_counts(law: type[ll.laws.Law], table: ll.LifeTable) -> float:
     """The deviance that SciPy reaches, given our ages, rates, bounds and first guesses."""
     sample = sample_for(law, table, None, counts=True)
-    space, problem, starts = rates.set_up(law, sample)
+    space, problem, starts = set_up(law, sample)
     seen: Any = sample.seen
     used, count = seen.used[0], len(sample.age)
     deaths, exposure = seen.deaths[0, used], seen.exposure[0, used]
@@ -94,7 +95,7 @@ def scipy_on_counts(law: type[ll.laws.Law], table: ll.LifeTable) -> float:
         if np.isfinite(residuals(start)).all():
             ends.append(least_squares(residuals, start, bounds=(problem.low, problem.high)))
     best = min(ends, key=lambda end: end.cost)
-    exact = rates.problem_for(space, sample, RATE_NODES).model(best.x[None])[:, :count]
+    exact = problem_for(space, sample, RATE_NODES).model(best.x[None])[:, :count]
     return float(seen.loss(exact)[0][0])
 
 
@@ -170,7 +171,7 @@ def starts(tables: list[ll.LifeTable]) -> None:
             low, high = np.log(list(ranges.values())).T
             draws = np.exp(rng.uniform(low, high, (20, len(ranges))))
             space, data = Space(law(*draws[0])), sample_for(law, table, None, counts=True)
-            problem = rates.problem_for(space, data, RATE_NODES)
+            problem = problem_for(space, data, RATE_NODES)
             best.append(best_of(problem, space.points(draws)[None]).loss[0])
         reached = (fits["sum_of_squares"] <= np.array(best) * (1 + WORSE)) & fits["converged"]
         print(f"{name}: best of 20 random starts reached in {reached.sum()} of {len(sample)}; "

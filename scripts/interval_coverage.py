@@ -70,7 +70,7 @@ def age_structure() -> Array:
 def simulated(truth: laws.Law, setting: str, seed: int) -> ll.LifeTable:
     size, draw = SETTINGS[setting]
     rng, exposure = np.random.default_rng(seed), size * age_structure()
-    own = truth.life_table(AGE[truth.age_span()[0] <= AGE])
+    own = truth.life_table(AGE[truth._span()[0] <= AGE])
     exposure = exposure[-len(own.age) :]
     expected = np.pad(exposure * own.mx, (len(AGE) - len(own.age), 0))
     counts: Any = own.age, rng.poisson(draw(rng, expected))[-len(own.age) :] * 1.0, exposure

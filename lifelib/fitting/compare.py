@@ -85,7 +85,7 @@ def _row(law: type[Law], table: LifeTable, ages: Ages, hidden: Sample | None) ->
 
 def _predict(law: Law, hidden: Sample) -> tuple[dict[str, float], tuple[str, ...]]:
     seen: Any = hidden.seen
-    used, (first, last) = seen.used[0], law.age_span()
+    used, (first, last) = seen.used[0], law._span()
     age, width, deaths = hidden.age[used], hidden.width[used], seen.deaths[0, used]
     notes = tuple(f"In the test: {note[0].lower()}{note[1:]}" for note in hidden.notes[0])
     if age[0] < first:

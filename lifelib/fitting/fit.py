@@ -1,17 +1,33 @@
-"""The one entry point for fitting: check the request and choose the method."""
+"""Fit a law to a life table: by Poisson likelihood, by log rates, or by the law's own method.
+
+The law is in `lifelib.laws`, its distance from the data in `likelihood`, and the way downhill in
+`search`. This file puts them together.
+"""
 
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from lifelib.fitting.methods import method_named
+from lifelib.fitting.covariance import Peak
+from lifelib.fitting.likelihood import deviance_residuals, poisson_log_likelihood
+from lifelib.fitting.methods import Method, method_named, register
 from lifelib.fitting.result import ConvergenceWarning, Fit
-from lifelib.fitting.sample import BIAS_NOTE, Ages, BiasWarning
+from lifelib.fitting.sample import BIAS_NOTE, Ages, BiasWarning, Sample, sample_for
+from lifelib.fitting.search import Found, Optima, Problem, best_of, judged, retry_edges
 from lifelib.laws import Law, catalogue
+from lifelib.laws.base import Array
+from lifelib.laws.quadrature import RATE_NODES
+from lifelib.laws.space import LogRates, Space, first_guesses, needs_gauss, note_of_negative_hazard
 from lifelib.tables import LifeTable
 
 _LAWS = catalogue()
+# A judgement: the short cut in `LogRates` stands if it moves the loss by less than this share,
+# which is 0.03 in a deviance of 100.
+_SHORT_CUT_ERROR = 3e-4
+# Within a single year survival is so smooth that these nodes will do, which saves time in bulk.
+_FEW_NODES = 4
 
 
 def fit(
@@ -73,6 +89,96 @@ def fit(
     return result
 
 
+def fit_rates(law: type[Law], table: LifeTable, ages: Ages | None, counts: bool) -> Fit:
+    """Make the deviance least or, without `counts`, the sum of squares of the log rates.
+
+    Chapter 2, "Fitting a law".
+    """
+    sample = sample_for(law, table, ages, counts)
+    with np.errstate(all="ignore"):  # a search tries laws that overflow, and backs away
+        space, problem, starts = set_up(law, sample)
+        best = best_of(problem, starts)
+        problem, optimum, log_rate = finish(space, sample, problem, starts, best)
+    return result_of(table, sample, problem, optimum, log_rate if space.is_exact else None)
+
+
+POISSON = Method(partial(fit_rates, counts=True), "Poisson likelihood", "Deviance\nresidual")
+LOG_RATES = Method(
+    partial(fit_rates, counts=False), "least squares on log rates", "Log of\ndata / law"
+)
+register(Law, "poisson", POISSON)
+register(Law, "log-rates", LOG_RATES)
+
+
+def set_up(law: type[Law], sample: Sample) -> tuple[Space, Problem, Array]:
+    """The law's coordinates, what to make small, and the first guesses for each table."""
+    first_age = sample.age[sample.seen.used[0].argmax()]
+    space, starts = first_guesses(law, sample.seen.curves(sample.age, sample.width), first_age)
+    return space, problem_for(space, sample), starts
+
+
+def problem_for(space: Space, sample: Sample, nodes: int | None = None) -> Problem:
+    model = LogRates(space, sample.age, sample.width, nodes)
+    return Problem(model, space.low, space.high, sample.seen)
+
+
+def finish(
+    space: Space, sample: Sample, problem: Problem, starts: Array, best: Found
+) -> tuple[Problem, Optima, Array]:
+    """Check a search. Gives the problem last solved, the optima, and their exact log rates."""
+    best, count = retry_edges(space, problem, starts, best), len(sample.age)
+    few_will_do = len(starts) > 1 and not needs_gauss(sample.age, sample.width, space.origin).any()
+    exact = LogRates(space, sample.age, sample.width, _FEW_NODES if few_will_do else RATE_NODES)
+    log_rate = exact(best.point)[:, :count]
+    # Where the short cut has made a difference, as for very high rates, go on without it.
+    error = np.abs(sample.seen.loss(log_rate)[0] - best.loss)
+    if (rows := (error > _SHORT_CUT_ERROR * best.loss).nonzero()[0]).size:
+        problem = problem_for(space, sample, RATE_NODES)
+        better = problem.take(rows).solve(best.point[rows])
+        log_rate[rows] = problem.model(better.point)[:, :count]
+        best.put(rows, better)
+    return problem, judged(space, problem, best), log_rate
+
+
+def result_of(
+    table: LifeTable, sample: Sample, problem: Problem, found: Optima, log_rate: Array | None = None
+) -> Fit:
+    """The fit to one table. Without `log_rate`, the law is asked for its rates."""
+    law, failure, seen = found.law(), found.failures[0], sample.seen
+    used = seen.used[0]
+    age, width, observed = sample.age[used], sample.width[used], seen.rate[0, used]
+    with np.errstate(all="ignore"):
+        fitted = law.death_rate(age, width) if log_rate is None else np.exp(log_rate[0, used])
+        if seen.deaths is None or seen.exposure is None:
+            residuals = np.log(observed / fitted)
+        else:
+            residuals = deviance_residuals(seen.deaths[0, used], seen.exposure[0, used] * fitted)
+    if failure is None and not 0 < fitted.min() <= fitted.max() < np.inf:
+        failure = "the fit did not converge: its best formula is not a survival curve at these ages"
+    notes = sample.notes[0] + found.notes[0] + note_of_negative_hazard(law)
+    peak = log_likelihood = None
+    if seen.deaths is not None and failure is None:
+        peak = Peak(found.space, problem, found.points[0], fitted)
+        log_likelihood = float(poisson_log_likelihood(peak.deaths, peak.expected))
+    return Fit(
+        law=law,
+        table=table,
+        method="log-rates" if seen.deaths is None else "poisson",
+        age=age,
+        width=width,
+        observed=observed,
+        fitted=fitted,
+        residuals=residuals,
+        converged=failure is None,
+        message=failure or "converged",
+        standard_errors=peak.standard_errors if peak else None,
+        log_likelihood=log_likelihood,
+        notes=notes + peak.notes if peak else notes,
+        _biased=bool(sample.biased[0]),
+        _peak=peak,
+    )
+
+
 def fit_quietly(
     law: type[Law], ages: Ages | None, table: LifeTable, method: str | None, options: dict[str, Any]
 ) -> Fit:
@@ -85,9 +191,9 @@ def checked_request(
 ) -> tuple[type[Law], Ages | None]:
     """Refuse a request that would be wrong for any table."""
     law_class = law_class_of(law)
-    chosen = method_named(law_class.fitting_methods[0] if method is None else method, law_class)
-    if chosen.check_options:
-        chosen.check_options(options, chosen.name)
+    name = law_class._methods[0] if method is None else method
+    if check_options := method_named(name, law_class).check_options:
+        check_options(options, name)
     elif options:
         raise ValueError(f"{law_class.name} takes no option {next(iter(options))!r}")
     return law_class, None if ages is None else checked_ages(ages)
@@ -115,7 +221,7 @@ def law_class_of(law: object) -> type[Law]:
 def method_for(law: type[Law], table: LifeTable, wanted: str | None) -> str:
     """The name of the method `wanted`, or else of the law's first that the table allows."""
     require_table(table)
-    names = law.fitting_methods if wanted is None else (wanted,)
+    names = law._methods if wanted is None else (wanted,)
     for name in names:
         if name != "poisson" or table.deaths is not None:
             return name

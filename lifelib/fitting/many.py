@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lifelib.fitting import rates
-from lifelib.fitting.fit import checked_request, fit_quietly, method_for
-from lifelib.fitting.likelihood import aic
-from lifelib.fitting.methods import method_named
+from lifelib.fitting.fit import checked_request, finish, fit_quietly, method_for, set_up
+from lifelib.fitting.likelihood import aic, poisson_log_likelihood
+from lifelib.fitting.methods import general_methods
 from lifelib.fitting.sample import BIAS, Ages, BiasWarning, Sample
 from lifelib.fitting.search import best_of
 from lifelib.laws import Law
@@ -156,14 +155,14 @@ class _Job:
         if not takes_many_tables(self.law):
             return {}
         law, groups = self.law, defaultdict(list)
-        general = [name for name in law.fitting_methods if method_named(name, law).law is Law]
+        general = general_methods(law)
         for position, table in enumerate(tables):
             try:
                 method = method_for(law, table, self.method)
             except ValueError:  # `_alone` will say why
                 continue
             if method in general:
-                first, last = self.ages or law.default_ages_for(table)
+                first, last = self.ages or law._default_ages(table)
                 groups[method, (first, last), table.age.tobytes()].append(position)
         return groups
 
@@ -174,18 +173,21 @@ class _Job:
         size = len(self.law.ranges)
         sample = Sample.of(tables, ages, method == "poisson", chosen=self.ages is not None)
         suits = sample.with_deaths > size
-        if self.law.setting_names():  # these may depend on the first age, so all must use it
+        if self.law._settings():  # these may depend on the first age, so all must use it
             suits &= sample.seen.used[:, :1].all(axis=1)
         if not (members := np.flatnonzero(suits)).size:
             return
         sample = sample.take(members)
         with np.errstate(all="ignore"):
-            space, problem, starts = rates.set_up(self.law, sample)
+            space, problem, starts = set_up(self.law, sample)
             best = best_of(problem, starts)
-            _, found, log_rate = rates.finish(space, sample, problem, starts, best)
+            _, found, log_rate = finish(space, sample, problem, starts, best)
             loss = sample.seen.loss(log_rate)[0]
+            log_likelihood = np.full(len(members), np.nan)
+            if (deaths := sample.seen.deaths) is not None:
+                log_likelihood = poisson_log_likelihood(deaths, sample.seen.expected(log_rate))
         values = space.values(found.points).tolist()
-        scores = np.column_stack([loss, sample.seen.log_likelihood(loss)]).tolist()
+        scores = np.column_stack([loss, log_likelihood]).tolist()
         for k, member in enumerate(members.tolist()):
             if found.failures[k] is None:
                 parameters = dict(zip(space.names, values[k], strict=True), **space.settings)
@@ -202,7 +204,7 @@ class _Job:
         except Exception as error:  # a fault in one table must not lose the others
             return _failure(table, str(error) if isinstance(error, ValueError) else repr(error))
         # A row needs each setting, such as a first age, even when it is the usual one.
-        settings = {name: getattr(fit.law, name) for name in fit.law.setting_names()}
+        settings = {name: getattr(fit.law, name) for name in fit.law._settings()}
         squares = float(fit.residuals @ fit.residuals)
         likelihood = (np.nan, np.nan) if fit.aic is None else (fit.log_likelihood, fit.aic)
         details = (fit.converged, fit.message, fit.method, squares, *likelihood)

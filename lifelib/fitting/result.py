@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from html import escape
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from lifelib.fitting import graduation, intervals, likelihood
 from lifelib.fitting.covariance import Peak
+from lifelib.fitting.methods import method_named
 from lifelib.laws.base import Array, Law
 from lifelib.tables import LifeTable
 from lifelib.tables.intervals import Interval
@@ -22,21 +23,6 @@ if TYPE_CHECKING:
 
 class ConvergenceWarning(UserWarning):
     """A fit did not reach a best value of its parameters."""
-
-
-class Wording(NamedTuple):
-    """How a method describes its fits, and labels and draws their plots."""
-
-    method: str
-    quantity: str
-    residual: str
-    log_scale: bool = True
-    # Whether to draw one minus the quantity as well.
-    complement: bool = False
-
-
-RATES = "Deaths per person-year"
-_PLAIN_WORDING = Wording("a method of its own", RATES, "Residual")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -86,7 +72,6 @@ class Fit:
     log_likelihood: float | None = None
     statistics: dict[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    _wording: Wording = _PLAIN_WORDING
     # True if many rates were zero, and had to be left out.
     _biased: bool = False
     _peak: Peak | None = None
@@ -184,21 +169,25 @@ class Fit:
         """Draw the data and the law above the residuals, with a 95% band for a Poisson fit."""
         from lifelib.display.fit_plot import plot_fit  # so that importing needs no matplotlib
 
+        method = method_named(self.method, type(self.law))
         return plot_fit(
             self.to_frame(),
             name=self.law.name,
             title=self.table.label + ("" if self.converged else " (NOT CONVERGED)"),
-            labels=(self._wording.quantity, self._wording.residual),
-            log=self._wording.log_scale,
-            complement=self._wording.complement,
+            labels=(method.quantity, method.residual),
+            log=method.log_scale,
+            complement=method.complement,
             band=self._peak.band(0.95) if self._peak else None,
         )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_peak": state.pop("_likelihood", None)} | state)  # see `old_pickles`
 
     def _summary(self) -> str:
         status = "" if self.converged else f". NOT CONVERGED: {self.message}"
         return (
             f"{self.law.name} fitted to {self.table.label}, ages {self.age[0]:g}–{self.age[-1]:g}, "
-            f"by {self._wording.method}{status}"
+            f"by {method_named(self.method, type(self.law)).title}{status}"
         )
 
     def __repr__(self) -> str:
@@ -215,7 +204,7 @@ class Fit:
             rows["Standard error"] = np.where(errors.isna(), "–", errors.map("{:.2g}".format))
             scores = f"AIC {self.aic:.1f}, deviance {self.deviance:.1f}"
             remarks.append(f"Log-likelihood {self.log_likelihood:.1f}, {scores}.")
-        symbols = [escape(self.law.tex_symbol(name)) for name in rows.index]
+        symbols = [escape(self.law._tex_symbol(name)) for name in rows.index]
         rows.index = [rf'<span class="math">\({symbol}\)</span>' for symbol in symbols]
         summary = self._summary()
         return (

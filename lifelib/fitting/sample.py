@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from lifelib.fitting.likelihood import Loss, poisson_log_likelihood, poisson_loss, squares_loss
+from lifelib.fitting.likelihood import Loss, poisson_loss, squares_loss
 from lifelib.laws.base import Array, Law
 from lifelib.laws.guesses import Curves
 from lifelib.tables import LifeTable
@@ -66,6 +66,10 @@ class Observed(NamedTuple):
         """What a law makes its first guesses from."""
         return Curves(age + width / 2, self.rate, self.used if self.deaths is None else self.deaths)
 
+    def expected(self, log_rate: Array) -> Array:
+        """λ = E m̂, the deaths that a law with these log rates expects."""
+        return self.exposure * np.exp(np.where(self.used, log_rate, 0))
+
     def loss(self, log_rate: Array) -> Loss:
         """The deviance of a law's log rates or, without counts, their sum of squares."""
         log_rate = np.where(self.used, log_rate, 0)
@@ -73,12 +77,6 @@ class Observed(NamedTuple):
             total, slope, _ = squares_loss(log_rate - self.log_rate)
             return total, slope, self.used.astype(float)
         return poisson_loss(self.deaths, self.exposure, self.log_rate, log_rate)
-
-    def log_likelihood(self, deviance: Array | float) -> Array:
-        """That of a perfect fit, less half the deviance. NaN without counts."""
-        if self.deaths is None:
-            return np.full(len(self.used), np.nan)
-        return poisson_log_likelihood(self.deaths, self.deaths) - deviance / 2
 
 
 class Sample(NamedTuple):
@@ -126,7 +124,7 @@ class Sample(NamedTuple):
 
 
 def sample_for(law: type[Law], table: LifeTable, ages: Ages | None, counts: bool) -> Sample:
-    wanted = ages or law.default_ages_for(table)
+    wanted = ages or law._default_ages(table)
     sample = Sample.of([table], wanted, counts, chosen=ages is not None)
     require_points(law, table, wanted, int(sample.with_deaths[0]), "age intervals with deaths")
     return sample

@@ -1,5 +1,6 @@
 """Forecasts of mortality: each method reduces a year to one index, which is a random walk."""
 
+import sys
 from collections.abc import Iterable
 
 from lifelib.forecasting.history import History
@@ -13,6 +14,10 @@ __all__ = ["Forecast", "forecast"]
 _METHODS: dict[str, type[Model]] = {"lee-carter": LeeCarter, "senescent-shift": SenescentShift}
 # Years ahead. A judgement: longer than any life, and anything further is likely a slip.
 _FURTHEST = 200
+
+# A forecast that an earlier release pickled names these modules with an underscore.
+for _name in ("history", "lee_carter", "shift"):
+    sys.modules[f"{__name__}._{_name}"] = sys.modules[f"{__name__}.{_name}"]
 
 
 def forecast(

@@ -1,6 +1,5 @@
 """Laws of mortality. Each is a small immutable object with the methods of :class:`Law`."""
 
-from lifelib.laws._ranges import NonNegative, Positive, Real
 from lifelib.laws.base import Law
 from lifelib.laws.broken_exponential import BrokenExponential
 from lifelib.laws.gompertz import Gompertz, Makeham
@@ -8,6 +7,7 @@ from lifelib.laws.heligman_pollard import HeligmanPollard
 from lifelib.laws.lin import Lin
 from lifelib.laws.log_quadratic import LogQuadratic
 from lifelib.laws.logistic import GammaGompertz, GammaGompertzMakeham, Kannisto, Logistic
+from lifelib.laws.ranges import NonNegative, Positive, Real
 from lifelib.laws.siler import Siler
 from lifelib.laws.weibull import Weibull
 from lifelib.laws.weon import Weon

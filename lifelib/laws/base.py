@@ -13,11 +13,11 @@ import scipy
 from numpy.typing import ArrayLike
 
 from lifelib.laws import quadrature
-from lifelib.laws._ranges import NonNegative, Positive, Range
-from lifelib.laws._ranges import Real as Real
 from lifelib.laws._table import exact_table
 from lifelib.laws.guesses import Curves, Guess
 from lifelib.laws.quadrature import Array as Array
+from lifelib.laws.ranges import NonNegative, Positive, Range
+from lifelib.laws.ranges import Real as Real
 from lifelib.tables import LifeTable
 from lifelib.tables.checks import sorted_columns
 
@@ -61,8 +61,8 @@ class Law:
     formula: ClassVar[str]
     default_ages: ClassVar[tuple[float, float]]
     ranges: ClassVar[dict[str, Range]]
-    # Names from lifelib.fitting.methods. The first that the table allows is the default.
-    fitting_methods: ClassVar[tuple[str, ...]] = ("poisson", "log-rates")
+    # The names of its methods of fitting. The first that the table allows is the default.
+    _methods: ClassVar[tuple[str, ...]] = ("poisson", "log-rates")
     # True if the formulas work with a column of values for each parameter.
     _vectorised: ClassVar[bool] = False
     _closed_form: ClassVar[bool] = False
@@ -73,7 +73,7 @@ class Law:
         if "_hazard" in own or "_cumulative_hazard" in own:
             cls._closed_form = "_cumulative_hazard" in own
         if own.keys() & {"_hazard", "_cumulative_hazard", "_starts", "__post_init__"}:
-            cls._vectorised = own.get("_vectorised", False)
+            cls._vectorised = own.get("_vectorised", False) and "_starts" not in own
 
     def __post_init__(self) -> None:
         for name, allowed in self.ranges.items():
@@ -110,8 +110,8 @@ class Law:
     @property
     def parameters(self) -> dict[str, float]:
         """The parameters by name. Passed back to the class, they give the same law."""
-        given = {name: getattr(self, name) for name in (*self.ranges, *self.setting_names())}
-        usual = {name: getattr(type(self), name, None) for name in self.setting_names()}
+        given = {name: getattr(self, name) for name in (*self.ranges, *self._settings())}
+        usual = {name: getattr(type(self), name, None) for name in self._settings()}
         return {k: v for k, v in given.items() if k in self.ranges or np.any(v != usual[k])}
 
     @classmethod
@@ -119,7 +119,7 @@ class Law:
         """The law from a row of :func:`lifelib.fit_many`, or any mapping. The rest is ignored."""
         if missing := [name for name in cls.ranges if name not in values]:
             raise ValueError(f"{cls.name} needs a value for {', '.join(missing)}")
-        return cls(**{k: values[k] for k in (*cls.ranges, *cls.setting_names()) if k in values})
+        return cls(**{k: values[k] for k in (*cls.ranges, *cls._settings()) if k in values})
 
     def hazard(self, x: ArrayLike) -> Values:
         """The force of mortality μ(x), per year."""
@@ -178,7 +178,7 @@ class Law:
 
         By default these are the whole years up to 110+ at which the law is defined.
         """
-        first, last = self.age_span()
+        first, last = self._span()
         if age is None:
             end = min(max(_OPEN_AGE, first + 1) + 1, last)
             age = np.arange(math.ceil(first), end)
@@ -211,49 +211,25 @@ class Law:
 
     def _age_of_lowest(self, function: Callable[[Any], Any], from_age: float) -> float:
         """Among the ages that one in a million reaches."""
-        first = max(from_age, self.age_span()[0])
+        first = max(from_age, self._span()[0])
         return age_of_lowest(function, first, np.clip(self.quantile(1 - 1e-6), first, 1000))
 
-    # What the fitting code asks of a law. These are left off the book's Library page.
+    # What a law may change about its own fitting. `space.py` and `lifelib.fitting` call these.
 
     @classmethod
-    def setting_names(cls) -> list[str]:
-        """The fields that a fit does not search for.
-
-        :meta private:
-        """
+    def _settings(cls) -> list[str]:
+        """The fields that a fit does not search for."""
         own: tuple[Any, ...] = fields(cls) if is_dataclass(cls) else ()
         return [field.name for field in own if field.init and field.name not in cls.ranges]
 
     @classmethod
-    def _settings(cls) -> list[str]:  # FORWARD
-        return cls.setting_names()
-
-    @classmethod
-    def default_ages_for(cls, table: LifeTable) -> tuple[float, float]:
-        """`default_ages`, unless the law reads them from the table.
-
-        :meta private:
-        """
+    def _default_ages(cls, table: LifeTable) -> tuple[float, float]:
+        """`default_ages`, unless the law reads them from the table."""
         return cls.default_ages
 
-    def age_span(self) -> tuple[float, float]:
-        """The ages between which the formula describes a survival curve.
-
-        :meta private:
-        """
+    def _span(self) -> tuple[float, float]:
+        """The ages between which the formula describes a survival curve."""
         return 0.0, math.inf
-
-    def tex_symbol(self, name: str) -> str:
-        """A parameter as TeX writes it: 'beta2' is a Greek letter with a subscript.
-
-        :meta private:
-        """
-        letters = name.rstrip("0123456789")
-        symbol = f"\\{letters}" if letters in ("alpha", "beta", "gamma", "eta") else letters
-        return symbol if letters == name else f"{symbol}_{{{name[len(letters) :]}}}"
-
-    # What a law may bring to the search. `laws/space.py` calls these.
 
     def _with(self, **parameters: float) -> Self:
         """The same law with other values of some parameters."""
@@ -322,7 +298,7 @@ class Law:
         return rate
 
     def _age_at_cumulative_hazard(self, target: float) -> float:
-        first, last = self.age_span()
+        first, last = self._span()
 
         def excess(age: float) -> float:
             return min(float(self.cumulative_hazard(age)), 2 * target + 1) - target
@@ -339,7 +315,7 @@ class Law:
         return scipy.optimize.brentq(excess, first, upper, xtol=1e-12, maxiter=500)
 
     def _life_expectancy(self, age: float) -> float:
-        first, last = self.age_span()
+        first, last = self._span()
         if not first <= age < last:
             return math.nan if age < first else 0.0
         if age > 0 and (hazard := self.hazard(age)) > _INSTANT_DEATH:
@@ -348,8 +324,14 @@ class Law:
             lambda years: self._spent(np.asarray(age), age + years), last - age
         )
 
+    def _tex_symbol(self, name: str) -> str:
+        """A parameter as TeX writes it: 'beta2' is a Greek letter with a subscript."""
+        letters = name.rstrip("0123456789")
+        symbol = f"\\{letters}" if letters in ("alpha", "beta", "gamma", "eta") else letters
+        return symbol if letters == name else f"{symbol}_{{{name[len(letters) :]}}}"
+
     def _repr_latex_(self) -> str:
-        pairs = [f"{self.tex_symbol(k)} = {_tex_number(v)}" for k, v in self.parameters.items()]
+        pairs = [f"{self._tex_symbol(k)} = {_tex_number(v)}" for k, v in self.parameters.items()]
         values = r" \\ ".join(r",\quad ".join(pairs[k : k + 4]) for k in range(0, len(pairs), 4))
         return rf"$$\begin{{gathered}} {self.formula} \\[1ex] {values} \end{{gathered}}$$"
 

@@ -11,8 +11,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from lifelib.laws._ranges import Positive
 from lifelib.laws.base import Array, Law, Values, evaluate
+from lifelib.laws.ranges import Positive
 
 _FACTOR_PARAMETER = re.compile(r"(power_)?(b|beta|eta)(\d+)")
 # Slopes that cancel exactly can add up to this much below zero, by rounding.
@@ -97,7 +97,7 @@ class BrokenExponential(Law):
     )
     default_ages = (1, 130)
     ranges = {"a0": Positive(1e-12, 10), "alpha0": Positive(1e-6, 20)}
-    fitting_methods = ("survival", "poisson")
+    _methods = ("survival", "poisson")
 
     def __init__(
         self,
@@ -140,7 +140,7 @@ class BrokenExponential(Law):
         return cls(values.get("a0"), values.get("alpha0"), *_triples(factors))  # type: ignore[arg-type]
 
     @classmethod
-    def setting_names(cls) -> list[str]:
+    def _settings(cls) -> list[str]:
         return []
 
     @property
@@ -174,23 +174,17 @@ class BrokenExponential(Law):
 
     def _hazard(self, x: Array) -> Array:
         """Equation 4.1, with x^α0 divided by x in one step so that age 0 has its limit."""
-        return self.a0 * x ** (self.alpha0 - 1) * np.exp(self._log_product(x)) * self.growth(x)
+        return self.a0 * x ** (self.alpha0 - 1) * np.exp(self._log_product(x)) * self._growth(x)
 
-    def growth(self, x: Array) -> Array:
-        """The slope of ln H against ln x, which has the sign of the hazard.
-
-        :meta private:
-        """
+    def _growth(self, x: Array) -> Array:
+        """The slope of ln H against ln x, which has the sign of the hazard."""
         slope = sum(bend_slope(x - f.b, f.slope, f.width) for f in self._bends)
         power = sum(bend_slope(np.log(x / f.b), f.slope, f.width) for f in self._power_bends)
         return self.alpha0 + power + x * slope
 
-    def is_survival_curve(self) -> bool:
-        """Whether the hazard is positive at every age, and finite at any human one.
-
-        :meta private:
-        """
-        positive = self.final_slope > 0 and (self.growth(_CHECKED_AGES) > 0).all()
+    def _is_survival_curve(self) -> bool:
+        """Whether the hazard is positive at every age, and finite at any human one."""
+        positive = self.final_slope > 0 and (self._growth(_CHECKED_AGES) > 0).all()
         return bool(positive and self.hazard(self.default_ages[1]) < np.inf)
 
     def _asymptote(self, x: Array) -> Array:
@@ -201,8 +195,8 @@ class BrokenExponential(Law):
     def _with(self, **parameters: float) -> Self:
         return self.from_parameters(self.parameters | parameters)
 
-    def tex_symbol(self, name: str) -> str:
-        symbol = super().tex_symbol(name.removeprefix("power_"))
+    def _tex_symbol(self, name: str) -> str:
+        symbol = super()._tex_symbol(name.removeprefix("power_"))
         return rf"\hat{{{symbol}}}" if name.startswith("power_") else symbol
 
     def _repr_latex_(self) -> str:

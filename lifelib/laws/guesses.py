@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lifelib.laws._ranges import NonNegative, Positive
 from lifelib.laws.quadrature import Array
+from lifelib.laws.ranges import NonNegative, Positive
 
 # Ranges that several laws share. Each is far wider than any human population needs.
 LEVEL = Positive(1e-20, 10)

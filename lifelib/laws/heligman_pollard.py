@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifelib.laws._ranges import Positive
 from lifelib.laws.base import LARGEST_EXPONENT, Array, Law
 from lifelib.laws.guesses import LEVEL, Curves, Guess
+from lifelib.laws.ranges import Positive
 
 # Beyond this age the hazard is held constant; nobody is left long before.
 _LAST_BIRTHDAY = 1000

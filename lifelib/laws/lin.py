@@ -9,10 +9,10 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from lifelib.laws._ranges import Positive
 from lifelib.laws.base import Array, Law, Values, evaluate
 from lifelib.laws.guesses import BACKGROUND, Curves, Guess
 from lifelib.laws.quadrature import gauss
+from lifelib.laws.ranges import Positive
 
 # Survival of exp(−50) adds nothing to a mean life.
 _LAST_H = 50
@@ -63,7 +63,7 @@ class Lin(Law):
         "C": Positive(1e-3, 1e12),
         "D": Positive(0.1, 6),
     }
-    fitting_methods = ("poisson", "log-rates", "observed-survival")
+    _methods = ("poisson", "log-rates", "observed-survival")
     _vectorised = True
 
     def __post_init__(self) -> None:
@@ -148,10 +148,10 @@ class Lin(Law):
     def _hazard(self, x: Array) -> Array:
         return self._hazard_after(self._cumulative_hazard(x))
 
-    def age_span(self) -> tuple[float, float]:
+    def _span(self) -> tuple[float, float]:
         return self.start, math.inf
 
-    def tex_symbol(self, name: str) -> str:
+    def _tex_symbol(self, name: str) -> str:
         return r"\text{start}" if name == "start" else name
 
     def _origin(self) -> float:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifelib.laws._ranges import Positive, Real
 from lifelib.laws.base import Array, Law
 from lifelib.laws.guesses import Curves, Guess
+from lifelib.laws.ranges import Positive, Real
 
 
 def log_quadratic_hazard(x: Array, a: float, b: float, c: float) -> Array:

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from lifelib.laws._ranges import NonNegative
 from lifelib.laws.base import LARGEST_EXPONENT, Array, Law
 from lifelib.laws.gompertz import gompertz_cumulative_hazard
 from lifelib.laws.guesses import AGEING_RATE, BACKGROUND, LEVEL, Curves, Guess
+from lifelib.laws.ranges import NonNegative
 
 _FRAILTY_VARIANCE = NonNegative(typical=0.1)
 # Below this variance γH could underflow, and the law is Gompertz's to every digit.

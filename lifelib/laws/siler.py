@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifelib.laws._ranges import Positive
 from lifelib.laws.base import Array, Law
 from lifelib.laws.gompertz import gompertz_cumulative_hazard, gompertz_hazard
 from lifelib.laws.guesses import AGEING_RATE, BACKGROUND, LEVEL, Curves, Guess
+from lifelib.laws.ranges import Positive
 
 
 def siler_hazard(x: Array, a1: float, b1: float, c: float, a2: float, b2: float) -> Array:

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from lifelib.laws._ranges import NonNegative, Positive, Range
 from lifelib.laws.base import Array, Law
 from lifelib.laws.guesses import Curves
 from lifelib.laws.quadrature import RATE_NODES, death_rate, gauss
+from lifelib.laws.ranges import NonNegative, Positive, Range
 
 
 class Space:
@@ -25,7 +25,7 @@ class Space:
 
     def __init__(self, law: Law) -> None:
         self.law, self.names, self.origin = law, list(law.ranges), law._origin()
-        self.settings = {name: getattr(law, name) for name in law.setting_names()}
+        self.settings = {name: getattr(law, name) for name in law._settings()}
         self.is_log, self.essential, self.unit, self.low, self.high = _axes(*law.ranges.values())
         # Zero is a real edge for a parameter. The edges of a log scale are only where we stop.
         self.keeps_sign = self.has_set_edges = self.is_log

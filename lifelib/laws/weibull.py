@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifelib.laws._ranges import Positive
 from lifelib.laws.base import Array, Law
 from lifelib.laws.guesses import Curves, Guess, log_line
+from lifelib.laws.ranges import Positive
 
 
 def weibull_hazard(x: Array, alpha: float, beta: float) -> Array:

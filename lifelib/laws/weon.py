@@ -8,9 +8,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from lifelib.laws._ranges import Positive, Real
 from lifelib.laws.base import Array, Law, Values, age_of_lowest, barrier, evaluate
 from lifelib.laws.guesses import Curves, Guess
+from lifelib.laws.ranges import Positive, Real
 from lifelib.laws.weibull import weibull_cumulative_hazard
 from lifelib.tables import LifeTable
 
@@ -68,7 +68,7 @@ class Weon(Law):
         "beta1": Real(0.1),
         "beta2": Real(0.001),
     }
-    fitting_methods = ("shape", "poisson", "log-rates")
+    _methods = ("shape", "poisson", "log-rates")
     _vectorised = True
 
     def __post_init__(self) -> None:
@@ -130,7 +130,7 @@ class Weon(Law):
             return None
         return scipy.optimize.brentq(self._growth, *ages[crossed[0] - 1 : crossed[0] + 1])
 
-    def age_span(self) -> tuple[float, float]:
+    def _span(self) -> tuple[float, float]:
         return self._bounds
 
     def _hazard(self, x: Array) -> Array:
@@ -158,7 +158,7 @@ class Weon(Law):
         return barrier(_LEAST_GROWTH - growth, softness=_LEAST_GROWTH / 10)
 
     @classmethod
-    def default_ages_for(cls, table: LifeTable) -> tuple[float, float]:
+    def _default_ages(cls, table: LifeTable) -> tuple[float, float]:
         if table.age[0] > 0:
             return cls.default_ages
         return math.ceil(table.age_at_survival(math.exp(-1)) + 1), cls.default_ages[1]

@@ -21,7 +21,7 @@ def simulate(law, age, seed, exposure=2e6):
 
 def samples(law, age, seed, exposure, count, wobble=0):
     """With a `wobble`, each rate is also off by that fraction, at random."""
-    age, rng = age[age >= law.age_span()[0]], np.random.default_rng(seed)
+    age, rng = age[age >= law._span()[0]], np.random.default_rng(seed)
     exposure = np.broadcast_to(exposure, age.shape)
     expected = np.tile(exposure * exact_rates(law, age), (count, 1))
     if wobble:

@@ -13,9 +13,7 @@ from lifelib.readers.bundled import sources
 from ..laws.examples import EXAMPLES
 from .simulation import ABRIDGED, SINGLE, exact_rates, simulate
 
-RATE_LAWS = [
-    name for name, law in ll.laws.catalogue().items() if law.fitting_methods[0] == "poisson"
-]
+RATE_LAWS = [name for name, law in ll.laws.catalogue().items() if law._methods[0] == "poisson"]
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +38,7 @@ def test_parameters_are_recovered_from_simulated_deaths(name, age):
 @pytest.mark.parametrize("name", RATE_LAWS)
 def test_exact_interval_rates_give_exact_parameters(name, age):
     truth = EXAMPLES[name]
-    age = age[age >= truth.age_span()[0]]
+    age = age[age >= truth._span()[0]]
     fit = ll.fit(type(truth), ll.LifeTable.from_rates(age, exact_rates(truth, age), sex="male"))
     assert fit.parameters == pytest.approx(truth.parameters, rel=2e-3)
     assert fit.standard_errors is fit.log_likelihood is fit.aic is None
@@ -167,7 +165,7 @@ def test_a_law_that_does_not_suit_the_ages_fails_aloud(danes):
 
 
 def test_running_out_of_steps_fails_aloud(danes, monkeypatch):
-    monkeypatch.setattr(search, "MOST_STEPS", 2)
+    monkeypatch.setattr(search, "_MOST_STEPS", 2)
     with pytest.warns(ll.ConvergenceWarning, match="still moving"):
         assert not ll.fit("makeham", danes).converged
 

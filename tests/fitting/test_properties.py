@@ -104,7 +104,7 @@ def deviance(law, fit):
 def test_a_fit_is_a_survival_curve_that_its_parameters_give_back(name, seed):
     fit = random_fit(name, seed)
     assert fit.converged or name in ("line", "parabola")
-    law, (first, last) = fit.law, fit.law.age_span()
+    law, (first, last) = fit.law, fit.law._span()
     age = np.r_[0:200:0.1, np.geomspace(200, 1e6, 100)]
     age = age[age >= first]
     assert (law.hazard(age[age < last]) >= 0).all()

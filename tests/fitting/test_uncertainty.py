@@ -87,7 +87,7 @@ def test_extra_scatter_widens_an_interval_and_says_so():
     ],
 )
 def test_a_standard_error_is_honest_or_absent(truth, ages, symbol):
-    exposure = MEN.exposure[int(truth.age_span()[0]) :]
+    exposure = MEN.exposure[int(truth._span()[0]) :]
     tables = samples(truth, SINGLE[:100], 0, exposure, 100)
     fits, value = [ll.fit(type(truth), table, ages) for table in tables], getattr(truth, symbol)
     missed = [abs(f.parameters[symbol] - value) > 1.96 * f.standard_errors[symbol] for f in fits]

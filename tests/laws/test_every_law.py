@@ -18,7 +18,7 @@ def law(request):
 
 
 def start_of(law):
-    return law.age_span()[0]
+    return law._span()[0]
 
 
 def test_hazard_is_the_slope_of_the_cumulative_hazard(law):
@@ -72,7 +72,7 @@ def test_numbers_give_numbers_and_arrays_keep_their_shape(law):
 
 def test_the_formula_shows_every_parameter(law):
     for name in law.ranges:
-        assert law.tex_symbol(name).replace("{", "").replace("}", "") in law.formula
+        assert law._tex_symbol(name).replace("{", "").replace("}", "") in law.formula
     assert law.formula in law._repr_latex_()
 
 

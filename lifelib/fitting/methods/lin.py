@@ -5,8 +5,8 @@ from typing import cast
 
 import numpy as np
 
-from lifelib.fitting.optimum import Optima, judged, retry_edges
-from lifelib.fitting.result import RATES, Fit, Wording
+from lifelib.fitting.methods import Method, register
+from lifelib.fitting.result import Fit
 from lifelib.fitting.sample import (
     Ages,
     Observed,
@@ -15,14 +15,13 @@ from lifelib.fitting.sample import (
     require_points,
     trusted_survival,
 )
-from lifelib.fitting.search import Problem, best_of
+from lifelib.fitting.search import Optima, Problem, best_of, judged, retry_edges
 from lifelib.laws import Lin
 from lifelib.laws.base import Array, Law
 from lifelib.laws.space import Space, first_guesses
 from lifelib.tables import LifeTable
 
 Scale = Callable[[Array], Array]
-_WORDING = Wording("regression on observed survival", RATES, "Data − law")
 
 
 def survival_within(table: LifeTable, start: float) -> Array:
@@ -69,7 +68,6 @@ def fit_on_observed_survival(
         converged=found.failures[0] is None,
         message=found.failures[0] or "converged",
         notes=(*found.notes[0], warning, *notes),
-        _wording=_WORDING,
     )
 
 
@@ -92,3 +90,7 @@ def regress(
         problem = Problem(misses, space.low, space.high)
         best = retry_edges(space, problem, starts, best_of(problem, starts))
         return judged(space, problem, best)
+
+
+_METHOD = Method(fit_on_observed_survival, "regression on observed survival", "Data − law")
+register(Lin, "observed-survival", _METHOD)

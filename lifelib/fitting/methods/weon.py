@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lifelib.fitting.result import Fit, Wording
+from lifelib.fitting.methods import Method, register
+from lifelib.fitting.result import Fit
 from lifelib.fitting.sample import Ages, require_points, trusted_survival
 from lifelib.laws import Weon
 from lifelib.laws.base import Array, Law
@@ -10,7 +11,6 @@ from lifelib.tables import LifeTable
 
 # β(x) is 0/0 at α, so ages within this many years of α are left out.
 _NEAR_ALPHA = 1.0
-_WORDING = Wording("least squares on the shape β(x)", "Shape β(x)", "Data − law", log_scale=False)
 
 
 def shape_of_survival(x: Array, S: Array, alpha: float) -> Array:
@@ -76,5 +76,10 @@ def fit_shape(law: type[Law], table: LifeTable, ages: Ages | None) -> Fit:
         fitted=fitted,
         residuals=beta - fitted,
         notes=notes,
-        _wording=_WORDING,
     )
+
+
+_METHOD = Method(
+    fit_shape, "least squares on the shape β(x)", "Data − law", "Shape β(x)", log_scale=False
+)
+register(Weon, "shape", _METHOD)

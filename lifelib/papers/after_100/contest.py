@@ -9,8 +9,8 @@ import pandas as pd
 
 from lifelib.fitting.many import fit_many
 from lifelib.laws import Kannisto, Law, catalogue
-from lifelib.laws._guesses import Curves, Guess
 from lifelib.laws.base import Array
+from lifelib.laws.guesses import Curves, Guess
 from lifelib.papers.after_100.populations import Population
 from lifelib.papers.after_100.study import score
 from lifelib.tables import LifeTable

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from lifelib.fitting.dispatch import fit_quietly
+from lifelib.fitting.fit import fit_quietly
 from lifelib.laws import Law, catalogue
 from lifelib.papers.after_100.populations import YEARS
 from lifelib.papers.sources import SEVENTEEN, SEXES, hmd_table

@@ -6,7 +6,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from lifelib.fitting._graduation import tests_of_counts
+from lifelib.fitting.graduation import tests_of_counts
 from lifelib.laws import GammaGompertz, Law, Weon
 from lifelib.papers.after_100 import contest, populations
 from lifelib.papers.after_100.populations import LAST_AGE, Population

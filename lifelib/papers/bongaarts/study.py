@@ -10,7 +10,7 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
-from lifelib.fitting.background import fit_with_free_constant, implausibility
+from lifelib.fitting.methods.bongaarts import fit_with_free_constant, implausibility
 from lifelib.papers.sources import SEVENTEEN, Results, hmd_table, latest_year
 from lifelib.papers.sources import results as stored_results
 from lifelib.tables import LifeTable, TableCollection

@@ -6,10 +6,10 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from lifelib.fitting._observed_survival import fit_on_observed_survival, regress, survival_within
-from lifelib.fitting._space import LogRates, Space
+from lifelib.fitting.methods.lin import fit_on_observed_survival, regress, survival_within
 from lifelib.laws import Gompertz, Law, Lin
 from lifelib.laws.base import Array
+from lifelib.laws.space import LogRates, Space
 from lifelib.tables import LifeTable
 
 AGES = np.arange(30.0, 101)

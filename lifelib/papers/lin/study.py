@@ -7,8 +7,8 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from lifelib.fitting._observed_survival import survival_within
-from lifelib.fitting.comparison import compare
+from lifelib.fitting.compare import compare
+from lifelib.fitting.methods.lin import survival_within
 from lifelib.laws import Lin
 from lifelib.laws.base import Array
 from lifelib.papers.lin import contest

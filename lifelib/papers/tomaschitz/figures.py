@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from lifelib.display.style import COLORS, WIDTH, label_ends, log_scale, new_plot
 from lifelib.display.tabular import Html, show_table
-from lifelib.fitting._survival import observed_survival
+from lifelib.fitting.methods.tomaschitz.survival import observed_survival
 from lifelib.laws import Law
 from lifelib.laws.base import Array
 from lifelib.papers.sources import converged_fit, observed, published, results

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lifelib.fitting._survival import observed_survival, statistics
-from lifelib.fitting.dispatch import fit_quietly
+from lifelib.fitting.fit import fit_quietly
 from lifelib.fitting.many import fit_many
+from lifelib.fitting.methods.tomaschitz.survival import observed_survival, statistics
 from lifelib.laws import BrokenExponential
 from lifelib.papers.entries import printed
 from lifelib.papers.sources import SEVENTEEN, SEXES, Results, converged_fit, hmd_table, published

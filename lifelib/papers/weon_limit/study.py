@@ -7,7 +7,7 @@ import pandas as pd
 import scipy
 
 from lifelib.fitting import Fit, fit
-from lifelib.fitting._shape import observed_shape
+from lifelib.fitting.methods.weon import observed_shape
 from lifelib.laws import Kannisto, Weon
 from lifelib.laws.base import Array
 from lifelib.papers.sources import COUNTRIES, Results, converged_fit, hmd_table, published

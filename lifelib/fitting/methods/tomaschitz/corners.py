@@ -139,7 +139,7 @@ class Attempt:
     def law(self) -> BrokenExponential:
         with suppress(ValueError):
             law = self.space.law_at(self.found.point[0])
-            if law.is_survival_curve():
+            if law._is_survival_curve():
                 return law
         raise ValueError(paper.NO_LAW)
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from lifelib.fitting import rates
+from lifelib.fitting.fit import problem_for, result_of
 from lifelib.fitting.methods.tomaschitz.corners import Attempt, attempts
 from lifelib.fitting.methods.tomaschitz.options import Options
 from lifelib.fitting.methods.tomaschitz.polygon import Polygon
-from lifelib.fitting.optimum import judged
 from lifelib.fitting.result import Fit
 from lifelib.fitting.sample import Ages, Sample, sample_for
+from lifelib.fitting.search import judged
 from lifelib.laws import BrokenExponential
 from lifelib.laws.base import Law
 from lifelib.tables import LifeTable
@@ -29,7 +29,7 @@ def fit_counts(law: type[Law], table: LifeTable, ages: Ages | None, **given: Any
     options = Options.checked(given, "poisson")
     sample = sample_for(law, table, ages, counts=True)
     most = options.most_factors(int(sample.with_deaths[0]), "age intervals with deaths")
-    problem = partial(rates.problem_for, sample=sample)
+    problem = partial(problem_for, sample=sample)
     with np.errstate(all="ignore"):
         tried = attempts(_rough_polygon(sample, table, options), problem, options, most)
         best = next(tried)
@@ -41,7 +41,7 @@ def fit_counts(law: type[Law], table: LifeTable, ages: Ages | None, **given: Any
         best = best.polished()
         factors = len(best.law.factors)
         found = judged(best.space, best.problem, best.found)
-    fit = rates.result(table, sample, best.problem, found)
+    fit = result_of(table, sample, best.problem, found)
     errors = fit.standard_errors or {}
     has_loose_slope = any(np.isnan(errors[name]) for name in errors if "beta" in name)
     if fit._peak and (has_loose_slope or not options.factors):
@@ -51,7 +51,7 @@ def fit_counts(law: type[Law], table: LifeTable, ages: Ages | None, **given: Any
 
 def _bent_beyond(law: BrokenExponential, end: float) -> list[Law]:
     """With a corner to spare, the hazard can fall or rise by a third just after the data end."""
-    turn = law.growth(end + np.geomspace(1, 1e4, 200)).min() / 3
+    turn = law._growth(end + np.geomspace(1, 1e4, 200)).min() / 3
     return [
         replace(law, power_factors=[*law.power_factors, (end + 1, turn, sign * turn / 1000)])
         for sign in (-1, 1)

@@ -287,7 +287,7 @@ class Polygon:
             law = BrokenExponential(np.exp(point[0]), np.exp(point[1]), factors)
         except ValueError:
             return None
-        return law if law.is_survival_curve() else None
+        return law if law._is_survival_curve() else None
 
 
 def ever_better_points(polygon: Polygon, most: int) -> Iterator[Array]:

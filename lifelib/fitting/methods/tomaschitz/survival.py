@@ -17,7 +17,7 @@ from lifelib.fitting.methods.tomaschitz.polygon import (
     corner_count,
     ever_better_points,
 )
-from lifelib.fitting.result import Fit, Wording
+from lifelib.fitting.result import Fit
 from lifelib.fitting.sample import Ages, trusted_survival
 from lifelib.fitting.search import Problem
 from lifelib.laws import BrokenExponential
@@ -32,9 +32,6 @@ _ANY_SURVIVORS = 1e-100
 _PENALTY_SCALE = 0.02
 # A point must be this far within the tolerance, so that rounding cannot put its law outside.
 _MARGIN = 0.9999
-_WORDING = Wording(
-    "least squares on S and F", "Survival S, and F = 1 − S", "Relative\nresidual", complement=True
-)
 
 
 def observed_survival(table: LifeTable, ages: Ages | None = None) -> tuple[Array, Array]:
@@ -107,7 +104,6 @@ def fit_survival(_: type[Law], table: LifeTable, ages: Ages | None, **given: Any
         message="converged" if converged else missed,
         statistics={"factors": len(law.factors), **statistics(law, age, S)},
         notes=(*notes, *doubts),
-        _wording=_WORDING,
     )
 
 

@@ -1,2 +1,0 @@
-# FORWARD
-from lifelib.fitting.methods.weon import observed_shape as observed_shape

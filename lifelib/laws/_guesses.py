@@ -1,3 +1,0 @@
-# FORWARD
-from lifelib.laws.guesses import Curves as Curves
-from lifelib.laws.guesses import Guess as Guess
