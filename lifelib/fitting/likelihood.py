@@ -28,19 +28,21 @@ def poisson_log_likelihood(D: Array, expected: Array) -> Array:
     return (D_log_expected - expected - log_factorial).sum(axis=-1)
 
 
-def deviance_terms(D: Array, expected: Array) -> Array:
+def deviance_terms(D: Array, expected: Array, log_ratio: Array | None = None) -> Array:
     """r² = 2 (D ln(D/λ) − D + λ) at each age. Their sum is the deviance.
 
-    That is twice the gap in ℓ to a perfect fit, in which λ = D. Chapter 2, "Judging a fit".
+    That is twice the gap in ℓ to a perfect fit, in which λ = D. A caller that already has
+    ln(D/λ) can save time by passing it. Chapter 2, "Judging a fit".
 
     Examples
     --------
     >>> deviance_terms(np.array([0, 10, 20]), np.array([2, 10, 10])).round(2).tolist()
     [4.0, 0.0, 7.73]
     """
-    with np.errstate(all="ignore"):  # a death where none is expected is infinitely bad
-        ratio = np.where(D > 0, D / expected, 1)
-        return 2 * (scipy.special.xlogy(D, ratio) - D + expected)
+    if log_ratio is None:
+        with np.errstate(all="ignore"):  # a death where none is expected is infinitely bad
+            log_ratio = np.log(np.where(D > 0, D / expected, 1))
+    return 2 * (D * log_ratio + (expected - D))
 
 
 def deviance_residuals(D: Array, expected: Array) -> Array:
@@ -49,16 +51,13 @@ def deviance_residuals(D: Array, expected: Array) -> Array:
     return np.sign(D - expected) * np.sqrt(squares)
 
 
-def poisson_loss(D: Array, E: Array, log_m: Array, log_m_hat: Array) -> Loss:
-    """The deviance from log rates, which is how the search needs it: 2 Σ (λ − D − D ln(m̂/m)).
+def poisson_loss(D: Array, expected: Array, log_ratio: Array) -> Loss:
+    """The deviance Σ r². The search makes it least, and so makes ℓ largest.
 
-    Here m = D/E. Half its derivative in ln m̂ is λ − D, and half its second derivative is λ.
+    Half its derivative in ln m̂ is λ − D, and half its second derivative is λ.
     Chapter 2, "Where a standard error comes from".
     """
-    expected = E * np.exp(log_m_hat)
-    excess = expected - D
-    deviance = 2 * (excess - D * (log_m_hat - log_m)).sum(axis=-1)
-    return deviance, excess, expected
+    return deviance_terms(D, expected, log_ratio).sum(axis=-1), expected - D, expected
 
 
 def squares_loss(misses: Array) -> Loss:

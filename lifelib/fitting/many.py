@@ -182,10 +182,10 @@ class _Job:
             space, problem, starts = set_up(self.law, sample)
             best = best_of(problem, starts)
             _, found, log_rate = finish(space, sample, problem, starts, best)
-            loss = sample.seen.loss(log_rate)[0]
+            loss, _, expected = sample.seen.loss(log_rate)
             log_likelihood = np.full(len(members), np.nan)
-            if (deaths := sample.seen.deaths) is not None:
-                log_likelihood = poisson_log_likelihood(deaths, sample.seen.expected(log_rate))
+            if sample.seen.deaths is not None:
+                log_likelihood = poisson_log_likelihood(sample.seen.deaths, expected)
         values = space.values(found.points).tolist()
         scores = np.column_stack([loss, log_likelihood]).tolist()
         for k, member in enumerate(members.tolist()):

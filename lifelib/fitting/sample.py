@@ -66,17 +66,14 @@ class Observed(NamedTuple):
         """What a law makes its first guesses from."""
         return Curves(age + width / 2, self.rate, self.used if self.deaths is None else self.deaths)
 
-    def expected(self, log_rate: Array) -> Array:
-        """λ = E m̂, the deaths that a law with these log rates expects."""
-        return self.exposure * np.exp(np.where(self.used, log_rate, 0))
-
     def loss(self, log_rate: Array) -> Loss:
         """The deviance of a law's log rates or, without counts, their sum of squares."""
         log_rate = np.where(self.used, log_rate, 0)
         if self.deaths is None or self.exposure is None:
             total, slope, _ = squares_loss(log_rate - self.log_rate)
             return total, slope, self.used.astype(float)
-        return poisson_loss(self.deaths, self.exposure, self.log_rate, log_rate)
+        expected = self.exposure * np.exp(log_rate)
+        return poisson_loss(self.deaths, expected, log_ratio=self.log_rate - log_rate)
 
 
 class Sample(NamedTuple):
