@@ -12,7 +12,7 @@ from lifelib.forecasting import random_walk
 from lifelib.forecasting.history import History
 from lifelib.tables import LifeTable
 from lifelib.tables.checks import Array, one_number
-from lifelib.tables.life_table import shared_labels
+from lifelib.tables.inheritance import shared_labels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,6 +10,7 @@ import pandas as pd
 from lifelib.readers.tidy.arguments import Options
 from lifelib.readers.tidy.cells import Age
 from lifelib.readers.tidy.collect import collection, entries_of
+from lifelib.readers.tidy.numbers import as_named
 from lifelib.readers.tidy.rows import Coded, Column, Tidy, Whose
 from lifelib.tables import TableCollection
 from lifelib.tables.checks import SEXES
@@ -36,14 +37,15 @@ def from_frame(
 ) -> TableCollection:
     """Make life tables from a DataFrame with one row for each age of each table.
 
-    Each argument up to `by` names a column, or a level of the index. Nothing is guessed from the
-    columns that are not named. A table that cannot be built does not stop the others:
+    Each argument up to `by` names a column, or a level of the index. Each is used as it is named,
+    and nothing is guessed from the others. A table that cannot be built does not stop the rest:
     ``to_frame()`` lists its problem.
 
     Parameters
     ----------
     age
         The start of each interval, or a label such as ``"1-4"`` or ``"110+"``, in any order.
+        Bins from ``pd.cut`` need ``right=False``.
     deaths, exposure, mx, qx, lx
         Give `deaths` with `exposure`, or one of the others.
     ax : optional
@@ -90,7 +92,7 @@ def from_frame(
         cells={_described(frame, *pair): _cells(frame, pair[1]) for pair in quantities.items()},
         unused={name: own for name, own in frame.items() if name not in named},
     )
-    entries = entries_of([tidy], options, source=None)
+    entries = entries_of([tidy], as_named, options, source=None)
     return collection((whose.population, entry) for whose, entry in entries.items())
 
 
@@ -145,5 +147,5 @@ def _cells(frame: pd.DataFrame, name: Hashable) -> np.ndarray:
 
 def _age_label(label: object) -> object:
     if isinstance(label, pd.Interval):
-        return Age(label.left, label.right)
+        return Age(max(label.left, 0), label.right, excludes_start=label.open_left)
     return Age(label) if isinstance(label, int | float) and 0 <= label < np.inf else label

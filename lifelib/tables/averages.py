@@ -1,11 +1,13 @@
 """Average life tables over calendar time."""
 
-from dataclasses import replace
+import math
 
 import numpy as np
 
+from lifelib.tables import building
 from lifelib.tables.collection import TableCollection
-from lifelib.tables.life_table import LifeTable
+from lifelib.tables.inheritance import with_caveats
+from lifelib.tables.life_table import LifeTable, derive
 
 
 def moving_average(tables: TableCollection, year: int, years: int = 5) -> LifeTable:
@@ -29,7 +31,7 @@ def moving_average(tables: TableCollection, year: int, years: int = 5) -> LifeTa
 
 def mean_table(tables: list[LifeTable]) -> LifeTable:
     """The mean of consecutive tables' rates."""
-    first, last = tables[0], tables[-1]
+    first = tables[0]
     size = min(len(table.age) for table in tables)
     age = first.age[:size]
     if any(not np.array_equal(table.age[:size], age) for table in tables):
@@ -38,22 +40,5 @@ def mean_table(tables: list[LifeTable]) -> LifeTable:
         np.append(t.mx[: size - 1], t.mx[-1] if len(t.age) == size else 1 / t.ex[size - 1])
         for t in tables
     ]
-    mean = LifeTable.from_rates(age, np.mean(rates, axis=0), sex=first.sex, open_ended=True)
-    counts = [
-        np.add.reduceat(np.array([t.deaths, t.exposure]), np.arange(size), axis=1)
-        for t in tables
-        if t.deaths is not None
-    ]
-    deaths, exposure = np.array(counts).sum(axis=0) if len(counts) == len(tables) else (None, None)
-    return replace(
-        mean,
-        deaths=deaths,
-        exposure=exposure,
-        population=first.population,
-        period=first.period and last.period and (first.period[0], last.period[1]),
-        cohort=first.cohort,
-        source=first.source,
-        keys=first.keys,
-        smoothed_from=first.smoothed_from,
-        doubtful_ages=tuple(sorted({each for table in tables for each in table.doubtful_ages})),
-    )
+    mean = building.from_rates(age, np.mean(rates, axis=0), math.inf, first.sex or "total")
+    return with_caveats(derive(tables, mean))

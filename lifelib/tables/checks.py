@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 
 SEXES = ("female", "male", "total")
+# Ages made by adding twelfths are not exact. Two that are this close are the same.
+SAME_AGE = 1e-9
 
 
 def check_sex(sex: str | None) -> None:
@@ -33,7 +35,58 @@ def name_ages(ages: Array) -> str:
 def refuse(where: NDArray[np.bool_], age: Array, problem: str, advice: str = "") -> None:
     """Raise if `where` holds at any age."""
     if where.any():
-        raise ValueError(f"{problem} at {name_ages(age[where])}{'; ' if advice else ''}{advice}")
+        fault = f"{problem} at {name_ages(age[where])}"
+        raise ValueError(f"{fault}; {advice}" if advice else fault)
+
+
+def oddly_wide(age: Array) -> NDArray[np.bool_]:
+    """Which groups between these ages look as if they cover for a missing row.
+
+    Groups widen with age, as in 0, 1, 5, 15, 25. They do not widen and then narrow again among
+    equal ones, nor double for the last one alone.
+
+    Examples
+    --------
+    >>> oddly_wide(np.array([60, 65, 75, 80, 85, 95])).tolist()
+    [False, True, False, False, True]
+    """
+    n = np.diff(age).round(9)
+    odd = np.zeros(len(n), dtype=bool)
+    if len(n) < 3 or n.min() == n.max():
+        return odd
+    odd[1:-1] = (n[1:-1] > n[:-2]) & (n[:-2] == n[2:])
+    odd[-1] = n[-2] == n[-3] and n[-1] > n[-2] and n[-1] % n[-2] == 0
+    sizes, how_many = np.unique(n, return_counts=True)
+    if how_many.max() > 2 / 3 * len(n):  # one width is clearly the rule
+        usual = sizes[how_many.argmax()]
+        last_usual = np.flatnonzero(n == usual)[-1]
+        odd[:last_usual] |= n[:last_usual] > usual
+    return odd
+
+
+def doubts_about_widths(age: Array) -> tuple[str, ...]:
+    if (odd := age[:-1][oddly_wide(age)]).size:
+        return (f"The group at {name_ages(odd)} is wider than the others: are rows missing?",)
+    return ()
+
+
+def are_survivors(deaths: Array, people: Array) -> bool:
+    """Whether each number of people is the last less its deaths, as lx is, and exposure is not."""
+    gap = np.abs(deaths[:-1] + np.diff(people))
+    # A printed table, whose radix is 1,000 or more, is rounded to whole persons.
+    rounding = 1 if people[0] >= 1000 else 1e-9
+    # Two or three rows may agree by chance, and so may rows in which hardly anyone dies.
+    return bool(len(gap) >= 3 and gap.max() <= rounding and gap.sum() < deaths[:-1].sum() / 10)
+
+
+def doubts_about_exposure(deaths: Array, exposure: Array) -> tuple[str, ...]:
+    if not are_survivors(deaths, exposure):
+        return ()
+    return (
+        "Each exposure is the last less its deaths, so they look like numbers alive at the start "
+        "of the year, and not person-years. If they are, subtract half the deaths, or give them "
+        "as lx.",
+    )
 
 
 def sorted_columns(age: ArrayLike, **columns: ArrayLike | None) -> list[Any]:
@@ -101,6 +154,6 @@ def _as_numbers(name: str, column: Any) -> Array:
         raise ValueError(f"{name} must hold numbers only, with none missing: {error}") from None
     if values.ndim != 1:
         raise ValueError(f"{name} must be one column of numbers, not of shape {values.shape}")
-    return (
-        np.where(column.mask, np.nan, values) if isinstance(column, np.ma.MaskedArray) else values
-    )
+    if isinstance(column, np.ma.MaskedArray):
+        return np.where(column.mask, np.nan, values)
+    return values

@@ -61,13 +61,13 @@ class Population:
         )
 
     def label(self, entry: Entry) -> str:
-        return describe(self.code, entry.period, entry.sex, entry.cohort, entry.keys) or str(
-            entry.source
-        )
+        whose = describe(self.code, entry.period, entry.sex, entry.cohort, entry.keys)
+        return whose or str(entry.source)
 
     def table(self, entry: Entry) -> LifeTable:
         if isinstance(table := entry.outcome, str):
             raise ValueError(f"{self.label(entry)}: {table}")
+        other_name = self.name if _folded(self.name) != _folded(self.code) else None
         return replace(
             table,
             population=self.code or None,
@@ -75,6 +75,7 @@ class Population:
             cohort=entry.cohort,
             source=entry.source,
             keys=dict(entry.keys),
+            _known_as=table._known_as or other_name,
         )
 
 
@@ -188,13 +189,10 @@ class TableCollection:
     def to_frame(self) -> pd.DataFrame:
         """A list of the tables, one row each. `problem` says why any cannot be built."""
         names = self._key_names()
-        rows = [
-            (
-                owner.code, *(entry.period or (None, None)), entry.sex, entry.cohort,
-                entry.abridged, *map(entry.keys.get, names), _problem(entry),
-            )
-            for owner, entry in self._pairs()
-        ]  # fmt: skip
+        rows = []
+        for owner, entry in self._pairs():
+            whose = owner.code, *(entry.period or (None, None)), entry.sex, entry.cohort
+            rows.append((*whose, entry.abridged, *map(entry.keys.get, names), _problem(entry)))
         usual = ["population", "first_year", "last_year", "sex", "cohort", "abridged"]
         return pd.DataFrame(rows, columns=[*usual, *names, "problem"])
 
@@ -224,15 +222,6 @@ class TableCollection:
             + "; ".join(f"{name}: {self._choices(name)}" for name in ["sex", *self._key_names()])
             + ">"
         )
-
-    def _attempts(self) -> Iterator[LifeTable | Unbuilt]:
-        """Every table, or the reason why it is missing."""
-        for owner, entry in self._pairs():
-            try:
-                yield owner.table(entry)
-            except ValueError as error:
-                year = sum(entry.period) // 2 if entry.period else None
-                yield Unbuilt(owner.code, year, entry.sex, entry.cohort, entry.keys, str(error))
 
     def _pairs(self) -> list[tuple[Population, Entry]]:
         return [(owner, entry) for owner in self._populations for entry in owner.entries]
@@ -265,14 +254,17 @@ class TableCollection:
         return self._narrowed(kept, key, wanted)
 
     def _narrowed(self, kept: list[Population], key: str, wanted: object) -> TableCollection:
-        if not kept:
-            pair = " (a pair names one table's period, not a range)" * isinstance(wanted, tuple)
-            choices = self._choices(key)
-            label = f". If you know it, say so with read(path, {key}=…)" * (
-                _UNSTATED in choices and key in ("year", "sex")
-            )
-            raise ValueError(f"no table has {key}={wanted!r}{pair}; there are: {choices}{label}")
-        return TableCollection(kept)
+        if kept:
+            return TableCollection(kept)
+        message, choices = f"no table has {key}={wanted!r}", self._choices(key)
+        if isinstance(wanted, tuple):
+            message += " (a pair names one table's period, not a range)"
+        message += f"; there are: {choices}"
+        if key in ("year", "sex"):
+            name = "period" if key == "year" else key
+            if any(getattr(entry, name) is None for _, entry in self._pairs()):
+                message += f". If you know it, say so with read(path, {key}=…)"
+        raise ValueError(message)
 
     def _choices(self, key: str) -> str:
         if key == "population":
@@ -291,7 +283,12 @@ class TableCollection:
 
 def attempts(tables: TableCollection) -> Iterator[LifeTable | Unbuilt]:
     """Every table, or the reason why it is missing."""
-    return tables._attempts()
+    for owner, entry in tables._pairs():
+        try:
+            yield owner.table(entry)
+        except ValueError as error:
+            year = sum(entry.period) // 2 if entry.period else None
+            yield Unbuilt(owner.code, year, entry.sex, entry.cohort, entry.keys, str(error))
 
 
 def _entry_of(table: LifeTable) -> Entry:

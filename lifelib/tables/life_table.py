@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
@@ -11,11 +13,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lifelib.tables import _precision, building, indicators, regrouping
-from lifelib.tables.arithmetic import Schedule
-from lifelib.tables.checks import Array, check_sex, one_number, refuse, sorted_columns
-from lifelib.tables.closing import ALWAYS_OPEN_FROM
+from lifelib.tables import building, closing, indicators, inheritance, intervals, regrouping
+from lifelib.tables.arithmetic import Schedule, death_rate, other_columns
+from lifelib.tables.checks import (
+    SAME_AGE,
+    Array,
+    check_sex,
+    doubts_about_exposure,
+    doubts_about_widths,
+    one_number,
+    sorted_columns,
+)
 from lifelib.tables.intervals import Interval
+from lifelib.tables.last_row import ALWAYS_OPEN_FROM, decide_end, end_as_said
 
 COLUMNS = ("age", "mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex")
 RADIX = 100_000
@@ -30,7 +40,9 @@ def describe(
     keys: Mapping[str, Any] | None = None,
 ) -> str:
     """Name a table for a reader: 'Switzerland, 1998–2003, females'."""
-    years = period and ("born " if cohort else "") + "–".join(map(str, dict.fromkeys(period)))
+    years = period and "–".join(map(str, dict.fromkeys(period)))
+    if years and cohort:
+        years = f"born {years}"
     people = sex and {"total": "both sexes"}.get(sex, f"{sex}s")
     named = [f"{name} {value}" for name, value in (keys or {}).items()]
     # A region's code is both its population and a key, and reads better as the key.
@@ -72,7 +84,12 @@ class LifeTable:
     smoothed_from : float or None
         The age from which the rates are known to be a fitted curve.
     extrapolated_from : float or None
-        For a table with counts, the age from which it goes on without any.
+        For a table made from counts, the age from which it goes on without any.
+    closed_from, closed_by
+        The age at which the table was last closed, and the rule of :meth:`closed` that it
+        follows from there. Each is None if there is none.
+    died_out : bool
+        True for a cohort that nobody outlived, so that its last row is no wider than the others.
     keys : dict
         Whatever else tells it from the other tables of its collection, such as a region.
     doubtful_ages : tuple of float
@@ -108,12 +125,15 @@ class LifeTable:
     notes: tuple[str, ...] = ()
     extrapolated_from: float | None = None
     keys: Mapping[str, Any] = field(default_factory=dict)
-    # The rule that extrapolates, if it is one that the counts could move.
-    _rule: str | None = None
-    # A table with the same life expectancies, whose counts say how sure they are.
+    closed_from: float | None = None
+    closed_by: str | None = None
+    died_out: bool = False
+    # The table that this one reshapes, with the same life expectancies and all its counts.
     _basis: LifeTable | None = None
-    # True if the counts of the last row are all from its first year.
-    _died_out: bool = False
+    # The tables whose counts were added up to make this one's.
+    _parts: tuple[LifeTable, ...] = ()
+    # The population's name, where `population` is a code.
+    _known_as: str | None = None
 
     def __post_init__(self) -> None:
         for name in (*COLUMNS, *_COUNTS):
@@ -122,6 +142,14 @@ class LifeTable:
                 column = np.array(column, dtype=float)
                 column.flags.writeable = False
                 object.__setattr__(self, name, column)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Arrays come out of a pickle or a deep copy writeable."""
+        # An older pickle lacks some fields, and has two under other names.
+        earlier = {"_rule": "closed_by", "_died_out": "died_out"}
+        vars(self).update(keys={}, closed_from=state.get("extrapolated_from"))
+        vars(self).update({earlier.get(name, name): value for name, value in state.items()})
+        self.__post_init__()
 
     @classmethod
     def from_rates(
@@ -150,9 +178,11 @@ class LifeTable:
         """
         check_sex(sex)
         ages, rates, own_ax = sorted_columns(age, mx=mx, ax=ax)
-        is_open, notes = building.is_open_ended(ages, rates, open_ended)
-        schedule = building.schedule_from_rates(ages, rates, sex, own_ax, is_open)
-        return cls._from_schedule(schedule._replace(notes=notes + schedule.notes), sex)
+        end, doubts = decide_end(ages, rates, end_as_said(ages, open_ended))
+        _warn_of(doubts)
+        doubts += doubts_about_widths(ages)
+        schedule = building.from_rates(ages, rates, end, sex, own_ax)
+        return from_schedule(schedule, sex=sex, notes=doubts + schedule.notes)
 
     @classmethod
     def from_counts(
@@ -184,7 +214,7 @@ class LifeTable:
             First add the counts up in wider groups, as in :meth:`abridged`. This is for a small
             population, with ages at which there is nobody.
         open_ended : bool, optional
-            As in :meth:`from_rates`.
+            As in :meth:`from_rates`. It is about the last row as given, before any grouping.
 
         Examples
         --------
@@ -193,31 +223,22 @@ class LifeTable:
         """
         check_sex(sex)
         ages, died, exposed, own_ax = sorted_columns(age, deaths=deaths, exposure=exposure, ax=ax)
-        notes: tuple[str, ...] = ()
-        if groups is not None:
-            if ax is not None or open_ended is False:
-                raise ValueError("groups cannot be combined with ax, or with open_ended=False")
-            rows = regrouping.group_starts(ages, groups)
-            open_ended = True if ages[-1] >= ALWAYS_OPEN_FROM else open_ended
-            ages, died, exposed = ages[rows], *np.add.reduceat([died, exposed], rows, axis=1)
-            open_age = open_age or regrouping.highest_open_age(ages, died, exposed)
-        if open_age is not None and open_age != ages[-1]:
-            ages, died, exposed = building.pool_counts(ages, died, exposed, open_age)
-            own_ax, open_ended = None if ax is None else own_ax[: len(ages)], True
-            notes += (f"Counts from age {open_age:g} are pooled into the open group.",)
-        rates = building.rates_from_counts(
-            ages, died, exposed, smooth_from, open_ended is not False
+        rates = death_rate(died, exposed)
+        end, doubts = decide_end(ages, rates, end_as_said(ages, open_ended), exposed)
+        schedule, fields = building.from_counts(
+            ages,
+            np.array([died, exposed]),
+            end,
+            sex,
+            own_ax,
+            groups=groups,
+            open_age=open_age,
+            smooth_from=smooth_from,
+            pool_empty=groups is not None,
         )
-        if smooth_from is not None:
-            notes += (f"Rates from age {smooth_from:g} are a fitted Kannisto curve.",)
-        is_open, doubts = building.is_open_ended(ages, rates, open_ended, died)
-        schedule = building.schedule_from_rates(ages, rates, sex, own_ax, is_open)
-        more: dict[str, Any] = {"deaths": died, "exposure": exposed, "smoothed_from": smooth_from}
-        if not is_open:
-            more |= {"deaths": np.append(died, 0), "exposure": np.append(exposed, 0)}
-            more |= {"extrapolated_from": schedule.age[-1], "_rule": "gompertz"}
-        schedule = schedule._replace(notes=notes + doubts + schedule.notes)
-        return cls._from_schedule(schedule, sex, **more)
+        doubts += doubts_about_widths(ages) + doubts_about_exposure(died, exposed)
+        _warn_of(doubts)
+        return from_schedule(schedule, sex=sex, notes=doubts + schedule.notes, **fields)
 
     @classmethod
     def from_probabilities(
@@ -236,15 +257,8 @@ class LifeTable:
         """
         check_sex(sex)
         ages, dying, own_ax = sorted_columns(age, qx=qx, ax=ax)
-        refuse(dying > 1, ages, "qx is above 1", "divide values per 1,000 or 100,000 first")
-        after_the_end = np.maximum.accumulate(dying == 1) & (dying < 1)
-        refuse(after_the_end, ages, "qx is 1 at an earlier age, yet the table goes on")
-        if dying[-1] == 1:
-            bounds, dying = ages, dying[:-1]
-        else:
-            bounds = np.append(ages, 2 * ages[-1] - ages[-2])
-        schedule = building.schedule_from_probabilities(bounds, dying, sex, own_ax)
-        return cls._from_schedule(schedule, sex)
+        schedule = building.from_probabilities(ages, dying, None, sex, own_ax)
+        return from_schedule(schedule, sex=sex, notes=doubts_about_widths(ages) + schedule.notes)
 
     @classmethod
     def from_survivors(
@@ -257,27 +271,13 @@ class LifeTable:
         """
         check_sex(sex)
         ages, alive, own_ax = sorted_columns(age, lx=lx, ax=ax)
-        refuse(np.diff(alive) > 0, ages[1:], "survivors cannot increase, but lx rises")
-        refuse(alive[:1] == 0, ages[:1], "there are no survivors to follow: lx is zero")
-        dying = np.divide(-np.diff(alive), alive[:-1], np.ones(len(ages) - 1), where=alive[:-1] > 0)
-        schedule = building.schedule_from_probabilities(ages, dying, sex, own_ax)
-        return cls._from_schedule(schedule, sex, radix=alive[0])
-
-    @classmethod
-    def _from_schedule(
-        cls, schedule: Schedule, sex: str | None, radix: float = RADIX, **more: Any
-    ) -> LifeTable:
-        columns: dict[str, Any] = schedule._asdict() | building.survivor_columns(schedule, radix)
-        return cls(**columns, sex=sex, **more)
-
-    def _rebuilt(self, schedule: Schedule, **changes: Any) -> LifeTable:
-        columns: Any = schedule._asdict() | building.survivor_columns(schedule, self.lx[0])
-        return replace(self, **columns, **changes)
+        return from_schedule(building.from_survivors(ages, alive, sex, own_ax), alive[0], sex=sex)
 
     def abridged(self, groups: ArrayLike = 5) -> LifeTable:
         """The same table in wider groups, with the same survivors and life expectancies.
 
-        `groups` lists their starts. Or it is a width: 5 means 0, 1–4, 5–9, …, 85+.
+        `groups` lists their starts. Or it is a width: 5 means 0, 1–4, 5–9, …, 85+. A group has
+        counts only if all its ages have.
 
         Examples
         --------
@@ -285,12 +285,9 @@ class LifeTable:
         >>> round(table.abridged([60, 63]).life_expectancy() - table.life_expectancy(), 9)
         0.0
         """
-        rows = regrouping.group_starts(self.age, groups)
-        more: dict[str, Any] = {"_basis": self, "_died_out": False}
-        if self.deaths is not None and self.exposure is not None:
-            counts = np.add.reduceat([self.deaths, self.exposure], rows, axis=1)
-            more |= {"deaths": counts[0], "exposure": counts[1]}
-        return self._rebuilt(regrouping.abridged(self, rows), **more)
+        starts = regrouping.group_starts(self.age, groups)
+        schedule = regrouping.abridged(schedule_of(self), starts)
+        return derive([self], schedule, radix=self.lx[0], _basis=self)
 
     def closed(
         self,
@@ -306,7 +303,7 @@ class LifeTable:
         rule : str or float, optional
             ``"gompertz"`` or ``"kannisto"`` carries forward the trend of the last ten years, and
             ``"constant"`` holds the last hazard. A number is the life expectancy at `from_age`.
-            By default that stays as it is.
+            By default that stays as it is, and so does any rule that closed the table before.
         from_age : float, optional
             Set aside the data from this age on. By default, only the open group is replaced.
         extend_to : float, optional
@@ -320,15 +317,17 @@ class LifeTable:
         >>> float(table.closed(extend_to=110).age[-1])
         110.0
         """
-        last = min(self.extrapolated_from or np.inf, self.age[-1])
-        row = self._row(from_age) if from_age is not None else int((self.age < last).sum())
-        schedule = regrouping.closed(self, row, rule, extend_to)
-        more: dict[str, Any] = {"_basis": self if rule is None else None, "_died_out": False}
-        if self.deaths is not None and self.exposure is not None:
-            added = 0, len(schedule.age) - row
-            more |= {name: np.pad(getattr(self, name)[:row], added) for name in _COUNTS}
-            more |= {"extrapolated_from": self.age[row]}
-        return self._rebuilt(schedule, _rule=rule if isinstance(rule, str) else None, **more)
+        if from_age is None:
+            from_age = self.extrapolated_from or self.age[-1]
+            if rule is None and self.closed_from is not None:  # go on along the same curve
+                from_age = self.age[self.age >= min(self.closed_from, self.age[-1])][0]
+        row = self._row(from_age)
+        schedule = closing.closed(schedule_of(self), row, rule, extend_to, self.ex[row])
+        # With no rule, life expectancy still comes from the rows that are replaced.
+        kept: dict[str, Any] = {}
+        if rule is None:
+            kept = {"_basis": self, "doubtful_ages": self.doubtful_ages}
+        return derive([self], schedule, radix=self.lx[0], replaced_from=self.age[row], **kept)
 
     @property
     def year(self) -> int | None:
@@ -368,16 +367,30 @@ class LifeTable:
         if self.deaths is None or self.exposure is None:
             raise ValueError(f"an interval needs deaths and exposures; {self.label} has none")
         row = self._row(age)
-        if self._basis and self.age[row] <= (self.extrapolated_from or np.inf):
+        if self._basis and self.age[row] <= (self.closed_from or math.inf):
             return self._basis.life_expectancy_interval(self.age[row], level)
-        return _precision.life_expectancy_interval(self, row, level)
+        return intervals.life_expectancy_interval(self, row, level)
 
     def age_at_survival(self, share: float) -> float:
         """The age that `share` of those at the first age reach.
 
-        Survivors are interpolated linearly, and exponentially in the open group.
+        Survivors are interpolated linearly. If the age lies in the open group, it is found by
+        carrying the trend forward, with a warning.
         """
-        return indicators.age_at_survival(self.age, self.lx, self.mx[-1], share)
+        if not 0 < one_number("share", share) < 1:
+            raise ValueError(f"the share surviving must be between 0 and 1, not {share!r}")
+        left = share * self.lx[0]
+        if left >= self.lx[-1]:
+            return indicators.age_at_survivors(self.age, self.lx, left)
+        if finer := self._finer():
+            return finer.age_at_survival(share)
+        if not closing.is_constant(self.mx):
+            warnings.warn(
+                f"{self.label}: the age that {share:.3g} of them reach lies in the open group "
+                f"{self.age[-1]:g}+, so it rests on the trend before that, and not on data",
+                stacklevel=2,
+            )
+        return float(self.age[-1] + self._tail().years_to_spend(np.log(self.lx[-1] / left)))
 
     def median_age_at_death(self) -> float:
         """The age that half of those at the first age reach."""
@@ -388,18 +401,31 @@ class LifeTable:
 
         The default leaves out infancy, which is the highest peak in many old tables.
         """
-        return indicators.modal_age(self.age, self.dx, from_age)
+        return indicators.modal_age(self.age, self.dx, from_age, self._tail_if_it_matters())
 
     def sd_age_at_death(self, from_age: float | None = None) -> float:
-        """Standard deviation of age at death for those who reach `from_age` (default: all)."""
-        rows = slice(self._row(from_age), None)
-        return indicators.standard_deviation(self.age[rows], self.qx[rows], self.ax[rows])
+        """Standard deviation of age at death for those who reach `from_age` (default: all).
+
+        In an open group that starts below 95, the deaths are spread by carrying the trend forward.
+        """
+        rows, tail = slice(self._row(from_age), None), self._tail_if_it_matters()
+        return indicators.standard_deviation(self.age[rows], self.qx[rows], self.ax[rows], tail)
+
+    def _finer(self) -> LifeTable | None:
+        """The table that this was abridged from, if that has rows within our open group."""
+        return self._basis if self._basis and self._basis.age[-1] > self.age[-1] else None
+
+    def _tail(self) -> closing.Tail:
+        return closing.tail_within(schedule_of(self), len(self.age) - 1, self.ex[-1])
+
+    def _tail_if_it_matters(self) -> closing.Tail | None:
+        return self._tail() if self.age[-1] < ALWAYS_OPEN_FROM else None
 
     def _row(self, age: Any) -> int:
         if age is None:
             return 0
         distance = np.abs(self.age - one_number("age", age))
-        if not distance.min() < 1e-9:  # ages made by adding twelfths are not exact
+        if not distance.min() < SAME_AGE:
             raise ValueError(
                 f"no interval starts at age {age!r}; this table has {len(self.age)} intervals "
                 f"from {self.age[0]:g} to {self.age[-1]:g}+"
@@ -420,12 +446,32 @@ class LifeTable:
         return f"<p><strong>{escape(self.label)}</strong></p>{rows}{notes}"
 
 
-def from_schedule(schedule: Schedule, **fields: Any) -> LifeTable:
-    """The table with these exact columns."""
-    return LifeTable._from_schedule(schedule, fields.pop("sex", None), **fields)
+def from_schedule(schedule: Schedule, radix: float = RADIX, **fields: Any) -> LifeTable:
+    """The table that follows from a schedule, with any other fields."""
+    columns: dict[str, Any] = schedule._asdict() | other_columns(schedule, radix)
+    return LifeTable(**columns | fields)
 
 
-def shared_labels(tables: list[LifeTable]) -> dict[str, Any]:
-    """Whose the tables are."""
-    names = "population", "period", "sex", "cohort", "source", "keys"
-    return {name: getattr(tables[0], name) for name in names}
+def schedule_of(table: LifeTable) -> Schedule:
+    return Schedule(*(getattr(table, name) for name in Schedule._fields))
+
+
+def _warn_of(doubts: tuple[str, ...]) -> None:
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=3)
+
+
+def derive(
+    sources: Sequence[LifeTable],
+    schedule: Schedule,
+    *,
+    radix: float = RADIX,
+    replaced_from: float = math.inf,
+    **changes: Any,
+) -> LifeTable:
+    """The one way to make a table from others. It keeps whatever is still true of them.
+
+    From the age `replaced_from`, the schedule owes nothing to their rows.
+    """
+    fields = inheritance.still_true(sources, schedule, replaced_from)
+    return from_schedule(schedule, radix, **fields | changes)

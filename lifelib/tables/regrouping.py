@@ -1,36 +1,52 @@
-"""New columns for a table in wider groups, or with another ending."""
-
-from typing import Any
+"""Wider groups of ages: the one way to add up counts, and the same for a table's columns."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from lifelib.tables.arithmetic import Schedule
-from lifelib.tables.checks import Array, one_number, sorted_columns
-from lifelib.tables.closing import RULES, Tail
+from lifelib.tables.arithmetic import Schedule, person_years, survivors, widths
+from lifelib.tables.checks import SAME_AGE, Array, one_number, sorted_columns
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+# Where most offices end an abridged table.
 _USUAL_OPEN_AGE = 85
 # An open group that starts younger than this hides too much of life in one rate.
 _YOUNGEST_POOLED_AGE = 70
+# With a lower probability of dying, a is lost in rounding, and makes no difference.
+_HARDLY_ANYONE = 1e-9
 
 
-def group_starts(age: Array, groups: ArrayLike) -> NDArray[np.intp]:
-    """The rows at which wider groups start. One number is a width, as in 0, 1, 5, 10, …, 85+."""
+def regroup(age: ArrayLike, counts: ArrayLike, starts: ArrayLike) -> Array:
+    """Add up one or more columns of counts, in the groups that begin at `starts`.
+
+    Each start must be one of the ages, or lie beyond them all. Ages below the first are left out,
+    and the last group takes all the later ones.
+
+    Examples
+    --------
+    >>> regroup([60, 61, 62, 63], [1, 2, 3, 4], [61, 63, 70])
+    array([5., 4., 0.])
+    """
+    age, counts, starts = (np.asarray(each, dtype=float) for each in (age, counts, starts))
+    rows = np.searchsorted(age, starts)
+    if (inside := np.append(age, np.inf)[rows] != starts)[rows < len(age)].any():
+        raise _not_a_start(starts[inside][0])
+    nobody = np.zeros((*counts.shape[:-1], 1))
+    return np.add.reduceat(np.concatenate([counts, nobody], axis=-1), rows, axis=-1)
+
+
+def group_starts(age: Array, groups: ArrayLike) -> Array:
+    """The ages at which wider groups start. One number is a width, as in 0, 1, 5, 10, …, 85+."""
     if np.ndim(groups) == 0:
         if not (width := one_number("groups", groups)) >= 1:
             raise ValueError(f"groups must be a width of a year or more, not {groups!r}")
-        return np.flatnonzero(
-            (age == age[0]) | (((age == 1) | (age % width == 0)) & (age <= _USUAL_OPEN_AGE))
-        )
+        is_usual = ((age == 1) | (age % width == 0)) & (age <= _USUAL_OPEN_AGE)
+        return age[is_usual | (age == age[0])]
     (starts,) = sorted_columns(groups)
-    matches = np.isclose(starts[:, None], age, rtol=0, atol=1e-9)
+    matches = np.abs(starts[:, None] - age) < SAME_AGE
     if not matches.any(axis=1).all():
-        stray = starts[~matches.any(axis=1)][0]
-        raise ValueError(f"a group cannot start at {stray:g}, as no interval of the table does")
+        raise _not_a_start(starts[~matches.any(axis=1)][0])
     if not matches[0, 0]:
         raise ValueError(f"the first group must start at the table's first age, {age[0]:g}")
-    return matches.argmax(axis=1)
+    return age[matches.argmax(axis=1)]
 
 
 def highest_open_age(age: Array, deaths: Array, exposure: Array) -> float:
@@ -46,61 +62,18 @@ def highest_open_age(age: Array, deaths: Array, exposure: Array) -> float:
     return float(highest if highest >= _YOUNGEST_POOLED_AGE and highest > age[0] else age[-1])
 
 
-def regroup(age: Array, counts: ArrayLike, starts: ArrayLike) -> Array:
-    """Add up counts by age in the groups that begin at `starts`. The last takes all later ages."""
-    rows = np.searchsorted(age, starts)
-    counts = np.asarray(counts, dtype=float)
-    nobody = np.zeros((*counts.shape[:-1], 1))
-    return np.add.reduceat(np.concatenate([counts, nobody], axis=-1), rows, axis=-1)
-
-
-def abridged(table: Any, rows: NDArray[np.intp]) -> Schedule:
+def abridged(fine: Schedule, starts: Array) -> Schedule:
     """Survival and life expectancy stay exactly as they were at the start of each group."""
-    qx, years = np.empty((2, len(rows)))
-    per_entrant = np.append(np.diff(table.age), 0) * (1 - table.qx) + table.ax * table.qx
-    for k, inside in enumerate(np.split(np.arange(len(table.age)), rows[1:])):
-        alive = np.append(1, np.cumprod(1 - table.qx[inside]))
-        qx[k], years[k] = 1 - alive[-1], alive[:-1] @ per_entrant[inside]
-    age = table.age[rows]
-    width = np.append(np.diff(age), 0)
-    ax = np.divide(years - width * (1 - qx), qx, out=width / 2, where=qx > 1e-9)
-    return Schedule(age, qx / years, qx, ax, table.notes)
+    years_each = person_years(widths(fine.age), 1.0, fine.qx, fine.ax)
+    groups = np.split(np.arange(len(fine.age)), np.searchsorted(fine.age, starts[1:]))
+    qx, lived = np.empty((2, len(starts)))
+    for group, rows in enumerate(groups):
+        qx[group] = 1 - np.prod(1 - fine.qx[rows])
+        lived[group] = survivors(fine.qx[rows]) @ years_each[rows]
+    n = widths(starts)
+    ax = np.divide(lived - n * (1 - qx), qx, out=n / 2, where=qx > _HARDLY_ANYONE)
+    return fine._replace(age=starts, mx=qx / lived, qx=qx, ax=ax)
 
 
-def closed(table: Any, row: int, rule: str | float | None, extend_to: float | None) -> Schedule:
-    """The table up to `row`, and from there by a rule, or with a given life expectancy."""
-    if isinstance(rule, str) and rule not in RULES:
-        raise ValueError(f"a table is closed by {', '.join(RULES)} or a number, not {rule!r}")
-    if row == 0:
-        raise ValueError("from_age must be one of the ages after the first")
-    end, width = table.age[row], np.diff(table.age)[:row]
-    tail = Tail.after(
-        table.age[:row], width, table.qx[:row], rule if isinstance(rule, str) else RULES[0]
-    )
-    how = tail.description
-    if not isinstance(rule, str):
-        years = table.ex[row] if rule is None else one_number("the life expectancy", rule)
-        if not 0 < years < 100:
-            raise ValueError(
-                f"the life expectancy at {end:g} must be between 0 and 100, not {rule}"
-            )
-        tail, how = tail.giving(years), f"a life expectancy of {years:.2f}"
-    step, last = min(width[-1], 5), end if extend_to is None else one_number("extend_to", extend_to)
-    if not end <= last <= 150:
-        raise ValueError(f"extend_to must be between {end:g} and 150, not {extend_to!r}")
-
-    ahead = np.append(np.arange(0, last - end - 1e-9, step), last - end)
-    span, spent = np.diff(ahead), tail.spent(ahead)
-    inside = tail.spent(ahead[:-1, None] + span[:, None] * (_NODES + 1) / 2) - spent[:-1, None]
-    qx, lived = -np.expm1(-np.diff(spent)), span * (np.exp(-inside) @ _WEIGHTS) / 2
-    left = tail.remaining(ahead[-1])
-    notes = [note for note in table.notes if "closed with" not in note or rule is None]
-    notes += [f"The open group {end:g}+ is closed with {how}."] * (rule is not None)
-    notes += [f"The rows from {end:g} to {last:g}+ are a curve, not data."] * bool(last > end)
-    return Schedule(
-        np.append(table.age[:row], end + ahead),
-        np.concatenate([table.mx[:row], qx / lived, [1 / left]]),
-        np.concatenate([table.qx[:row], qx, [1]]),
-        np.concatenate([table.ax[:row], (lived - span * (1 - qx)) / qx, [left]]),
-        tuple(notes),
-    )
+def _not_a_start(age: float) -> ValueError:
+    return ValueError(f"a group cannot start at {age:g}, as no interval of the table does")

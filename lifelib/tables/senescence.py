@@ -2,16 +2,16 @@
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lifelib.tables.arithmetic import Schedule
-from lifelib.tables.ax import probability_from_rate
+from lifelib.tables.arithmetic import Schedule, probability_from_rate
 from lifelib.tables.checks import Array, name_ages, refuse
-from lifelib.tables.life_table import LifeTable
+from lifelib.tables.inheritance import counts_end, with_caveats
+from lifelib.tables.life_table import LifeTable, derive
+from lifelib.tables.regrouping import regroup
 
 # All mortality below this age counts as background.
 ADULT_AGE = 25
@@ -22,10 +22,26 @@ class BackgroundWarning(UserWarning):
     """An estimate of background mortality is negative, or exceeds the rate from all causes."""
 
 
+def senescent_rates(mx: Array, background: Array) -> Array:
+    """What is left of each adult death rate when the background is taken away.
+
+        m = mb + ms,   so   ms = m - mb
+
+    A rate cannot be negative, so it stops at zero. Chapter 6, "The senescent life table".
+
+    Examples
+    --------
+    >>> senescent_rates(np.array([0.0004, 0.01]), np.array([0.0005, 0.0005]))
+    array([0.    , 0.0095])
+    """
+    return np.maximum(mx - background, 0)
+
+
 def senescent_table(table: LifeTable, background: ArrayLike) -> LifeTable:
     """The life table, from age 25, of people who can die only of senescence.
 
     Its ``dx`` is the distribution of senescent deaths, and ``sd_age_at_death()`` their spread.
+    It has the table's own ``ax``, and no counts. Chapter 6, "The senescent life table".
 
     Parameters
     ----------
@@ -36,40 +52,34 @@ def senescent_table(table: LifeTable, background: ArrayLike) -> LifeTable:
         senescent rate is set to zero. Either issues a :class:`BackgroundWarning` and a note.
     """
     adult = _adult_rows(table)
-    age, ax = table.age[adult], table.ax[adult]
+    age, all_causes = table.age[adult], table.mx[adult]
     rates = _adult_background(table, background, adult)
-    mx = table.mx[adult] - rates
-    if mx[-1] <= 0:
+    mx = senescent_rates(all_causes, rates)
+    if mx[-1] == 0:
         raise ValueError(
             f"the background leaves no senescent deaths in the open group {age[-1]:g}+"
         )
     problems = {
         "The background is negative at {}.": rates < 0,
-        "The senescent rate is negative at {}, and is set to zero.": mx < 0,
+        "The senescent rate is negative at {}, and is set to zero.": rates > all_causes,
     }
     notes = tuple(text.format(name_ages(age[at])) for text, at in problems.items() if at.any())
     for note in notes:
         warnings.warn(f"{table.label}: {note}", BackgroundWarning, stacklevel=2)
 
-    mx = np.maximum(mx, 0)
-    qx = probability_from_rate(np.diff(age), mx[:-1], ax[:-1])
+    ax = np.append(table.ax[adult][:-1], 1 / mx[-1])
+    qx = np.append(probability_from_rate(np.diff(age), mx[:-1], ax[:-1]), 1.0)
     notes = (f"Senescent mortality only, from age {ADULT_AGE}.", *notes)
-    schedule = Schedule(age, mx, np.append(qx, 1.0), np.append(ax[:-1], 1 / mx[-1]), notes)
-    return replace(
-        LifeTable._from_schedule(schedule, table.sex),
-        population=table.population,
-        period=table.period,
-        cohort=table.cohort,
-        source=table.source,
-        keys=table.keys,
-        smoothed_from=table.smoothed_from,
-    )
+    schedule = Schedule(age, mx, qx, ax, notes)
+    return with_caveats(derive([table], schedule, deaths=None, exposure=None, _parts=()))
 
 
 def senescent_life_expectancy(table: LifeTable, background: ArrayLike) -> float:
     """Mean age at death if nobody died before 25, or of background causes after it.
 
-    `background` is as for :func:`senescent_table`.
+        es = 25 + e(25), in the senescent table
+
+    `background` is as for :func:`senescent_table`. Chapter 6, "The senescent life table".
 
     Examples
     --------
@@ -99,9 +109,8 @@ def background_from_causes(
     """
     rows = _rows_for(table, causes)
     present = set(rows["cause"])
-    wanted = set(
-        [include] if isinstance(include, str) else include or present & {*BACKGROUND_CAUSES}
-    )
+    wanted = {include} if isinstance(include, str) else set(include or ())
+    wanted = wanted or present & set(BACKGROUND_CAUSES)
     if not wanted or wanted - present:
         missing = ", ".join(sorted(wanted - present) or BACKGROUND_CAUSES)
         raise ValueError(
@@ -136,18 +145,19 @@ def _rates_by_age(table: LifeTable, rows: pd.DataFrame) -> Array:
     if table.age[0] < starts[0]:
         raise ValueError(f"the causes start at age {starts[0]:g}, after the table does")
     # Cause groups that are finer than the table's are added up.
-    kept = np.flatnonzero(np.isin(starts, table.age))
-    if not kept.size or starts[kept[0]] != table.age[0]:
+    kept = starts[np.isin(starts, table.age)]
+    if table.age[0] not in kept:
         raise ValueError(f"no group of causes starts at the table's first age, {table.age[0]:g}")
-    deaths, exposure = np.add.reduceat(groups.to_numpy(float), kept).T
-    group = np.searchsorted(starts[kept], table.age, side="right") - 1
+    deaths, exposure = regroup(starts, groups.to_numpy(float).T, kept)
     if np.isnan(exposure).any():
         if table.exposure is None:
             raise ValueError(f"these causes have no exposures, and neither has {table.label}")
+        if (end := counts_end(table)) < np.inf:
+            raise ValueError(f"these causes have no exposures, nor has {table.label} from {end:g}")
         years = 1 if table.period is None else table.period[1] - table.period[0] + 1
-        exposure = np.bincount(group, table.exposure) / years
-    refuse(exposure == 0, starts[kept], "there is no rate by cause, because exposure is zero")
-    return (deaths / exposure)[group]
+        exposure = regroup(table.age, table.exposure, kept) / years
+    refuse(exposure == 0, kept, "there is no rate by cause, because exposure is zero")
+    return (deaths / exposure)[np.searchsorted(kept, table.age, side="right") - 1]
 
 
 def _adult_rows(table: LifeTable) -> slice:

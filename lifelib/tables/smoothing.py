@@ -4,12 +4,21 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from lifelib.tables.checks import Array
-from lifelib.tables.closing import Tail
+from lifelib.tables.checks import Array, one_number
+from lifelib.tables.closing import YOUNGEST_OLD_AGE, Tail
 
+# The HMD fits the curve from this age, and treats its open group, 110+, as one more year of age.
 _FIT_FROM_AGE = 80
-# The HMD treats its open group, 110+, as one more year of age.
 _HMD_OPEN_AGE = 110
+
+
+def check_smooth_from(age: Array, smooth_from: float) -> None:
+    if not age[0] <= one_number("smooth_from", smooth_from) <= age[-1]:
+        raise ValueError(
+            f"smooth_from={smooth_from!r} is outside the table's ages, {age[0]:g} to {age[-1]:g}"
+        )
+    if smooth_from < YOUNGEST_OLD_AGE:
+        raise ValueError(f"smooth_from is for old ages, {YOUNGEST_OLD_AGE} or more")
 
 
 def kannisto_rates(age: Array, deaths: Array, exposure: Array, smooth_from: float) -> Array:
@@ -51,7 +60,7 @@ def _smoothed(age: Array, middle: Array, line: Array) -> Array:
     level, slope = line
     rates = scipy.special.expit(level + slope * middle)
     if age[-1] < _HMD_OPEN_AGE:
-        rates[-1] = 1 / Tail(level + slope * (middle[-1] - 0.5), slope, True, "").remaining()
+        rates[-1] = 1 / Tail(level + slope * (middle[-1] - 0.5), slope, odds=True).remaining()
     return rates
 
 
@@ -62,9 +71,8 @@ def _fit_logistic(x: Array, deaths: Array, exposure: Array) -> tuple[float, floa
         z = design @ coefficients
         expected = exposure * scipy.special.expit(z)
         gradient = design.T @ ((expected - deaths) * scipy.special.expit(-z))
-        return (
-            expected - deaths * scipy.special.log_expit(z)
-        ).sum() / deaths.sum(), gradient / deaths.sum()
+        minus_log_likelihood = (expected - deaths * scipy.special.log_expit(z)).sum()
+        return minus_log_likelihood / deaths.sum(), gradient / deaths.sum()
 
     start = [scipy.special.logit(min(deaths.sum() / exposure.sum(), 0.9)) - 0.5, 1.0]
     found = scipy.optimize.minimize(loss, start, jac=True, method="BFGS", options={"gtol": 1e-9})

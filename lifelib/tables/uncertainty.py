@@ -1,4 +1,4 @@
-"""The earlier home of two classes, for programs that import them from here."""
+"""Released programs and pickles find these two classes here. They live in `intervals`."""
 
 from lifelib.tables.intervals import Interval, Scatter
 

@@ -23,6 +23,7 @@ HLD = {"sex": CODES, "by": ["Region", "TypeLT"]}
         ("austria_females_by_year.csv", {"values": "qx"}, {"year": 1947}, 0.069991, None),
     ],
 )  # fmt: skip
+@pytest.mark.slow
 def test_check_values(samples, name, options, keys, q0, e0):
     tables = ll.read(samples / "awkward" / name, **options)
     table = tables.get(**keys)
@@ -42,12 +43,14 @@ def test_check_values(samples, name, options, keys, q0, e0):
         ("sweden_males_2014.csv", "'dths' (column 3). Name the columns"),
     ],
 )
+@pytest.mark.slow
 def test_each_refusal_names_what_settles_it(samples, name, advice):
     with pytest.raises(ValueError) as error:
         ll.read(samples / "awkward" / name)
     assert advice in str(error.value)
 
 
+@pytest.mark.slow
 def test_the_rest(samples):
     folder = samples / "awkward"
     with pytest.raises(ValueError, match="followed only to age 80"):

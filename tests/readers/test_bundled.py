@@ -28,6 +28,7 @@ def test_life_expectancy_is_the_official_one(bundle, year, sex, official):
         ("england-wales", "GBRTENW"), ("australia", "AUS"),
     ],
 )  # fmt: skip
+@pytest.mark.slow
 def test_each_table_is_the_population_year_and_sex_that_it_claims(hmd, bundle, code):
     first = hmd.select(population=code).to_frame()["first_year"].min()
     for table in (table for table in ll.load(bundle) if table.period[0] >= max(first, 1950)):
@@ -76,6 +77,7 @@ def test_an_unknown_bundle_lists_the_others():
 
 
 @pytest.mark.parametrize(("sex", "excess"), [("male", 1.16), ("female", 1.18)])
+@pytest.mark.slow
 def test_the_danish_exposure_is_too_high_at_98_only(hmd, sex, excess):
     ours, theirs = (
         sum(source.get(year=year, sex=sex).exposure[88:99] for year in range(2003, 2013))

@@ -46,12 +46,14 @@ def real(causes_folder):
     ("year", "external", "maternal"),
     [(1965, 683, 12), (1975, 841, 4), (1990, 1004, 2), (2000, 942, 2)],
 )
+@pytest.mark.slow
 def test_real_who_rows_in_each_revision(real, year, external, maternal):
     rows = real[(real["population"] == "NOR") & (real["sex"] == "female") & (real["year"] == year)]
     totals = rows.groupby("cause")["deaths"].sum()
     assert [totals["external"], totals["maternal"]] == pytest.approx([external, maternal])
 
 
+@pytest.mark.slow
 def test_real_causes_add_up_to_the_hmds_deaths(real, hmd):
     totals = (
         real.query("sex == 'female' and year % 7 == 0")

@@ -25,6 +25,7 @@ def read_text(folder, content, name=NAME):
         ("USA.Mx_5x1.txt", {"year": 1933, "sex": "female"}, "mx", 1, 0.004394),
     ],
 )
+@pytest.mark.slow
 def test_real_files(samples, name, keys, column, row, printed):
     tables = ll.read(samples / name)
     assert getattr(tables.get(**keys), column)[row] == printed
@@ -37,6 +38,7 @@ def test_a_real_file_without_ages_is_refused(samples):
         ll.read(samples / "SWE.E0per.txt")
 
 
+@pytest.mark.slow
 def test_a_real_folder_gives_printed_tables_with_raw_counts(hmd):
     table = hmd.get(population="sweden", year=1751, sex="female")
     assert (table.population, table.ex[0], table.deaths[0]) == ("SWE", 39.93, 5988)
@@ -114,6 +116,7 @@ def test_cohort_rates_may_start_late_but_the_cohort_must_have_died_out(tmp_path)
         tables.get(year=1935)
 
 
+@pytest.mark.slow
 def test_real_cohorts_have_counts_and_can_be_pooled(hmd_folder):
     cohorts = ll.read(hmd_folder).select(population="DNK", sex="female", cohort=True)
     born = [cohorts.get(year=year) for year in range(1898, 1908)]

@@ -194,6 +194,7 @@ LAST = LONG.splitlines()[-50]
     ],
     ids=["plain", "by age", "commas", "footers", "a bad cell", "two headers", "a late accent"],
 )
+@pytest.mark.slow
 def test_a_long_file_is_read_as_a_short_one_would_be(read, content, monkeypatch):
     assert len(content) > sheets._START_LENGTH
     quick = read(content)

@@ -252,6 +252,7 @@ def test_a_zipped_download(tmp_path):
     assert_allclose(ll.read(tmp_path / "a.zip").get().qx, Q["male"])
 
 
+@pytest.mark.slow
 def test_text_from_a_file_stays_text(read):
     name = r"=cmd|<b>$\oops$"
     table = read("country,age,qx\n" + lines("NAME,{x},{qx}").replace("NAME", name)).get()
@@ -274,6 +275,7 @@ def test_text_from_a_file_stays_text(read):
         ("destatis_12621-0001_de.csv", (2022, 2024), "female", 0.00299336, {}),
     ],
 )
+@pytest.mark.slow
 def test_files_as_offices_publish_them(samples, name, year, sex, q0, expectancies):
     tables = ll.read(samples / name)
     table = tables.get(year=year, sex=sex)

@@ -3,10 +3,12 @@
 import shutil
 
 import numpy as np
+import pytest
 
 import lifelib as ll
 
 
+@pytest.mark.slow
 def test_counts_give_the_hmds_life_expectancy_at_every_age(hmd, hmd_folder, tmp_path):
     for pattern in ("*.Deaths_1x1.txt", "*.Exposures_1x1.txt"):
         for path in hmd_folder.rglob(pattern):
@@ -22,6 +24,7 @@ def test_counts_give_the_hmds_life_expectancy_at_every_age(hmd, hmd_folder, tmp_
     assert np.mean(np.array(gaps) <= 0.01) >= 0.98
 
 
+@pytest.mark.slow
 def test_abridged_rates_give_the_hmds_life_expectancy(samples):
     for printed in ll.read(samples / "FRATNP.bltper_5x1.txt"):
         ours = ll.LifeTable.from_rates(printed.age, printed.mx, sex="total")

@@ -54,6 +54,7 @@ def test_too_few_deaths_determine_nothing():
     assert interval == (0, np.inf) and "fewer than 5 deaths" in interval.notes[0]
 
 
+@pytest.mark.slow
 def test_hmd_tables_whose_oldest_ages_are_empty(hmd):
     table = hmd.get(population="NOR", year=1900, sex="male")
     low, high = table.life_expectancy_interval(65)

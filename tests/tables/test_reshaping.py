@@ -41,6 +41,7 @@ def test_any_table_can_be_closed_and_extended_by_its_own_law(source, rule, law):
     assert table.closed("constant").ex[-1] == pytest.approx(-1 / np.log1p(-table.qx[-2]))
 
 
+@pytest.mark.slow
 def test_an_interval_includes_the_error_of_the_trend_that_closes_a_table():
     age, rng = np.arange(50, 75), np.random.default_rng(0)
     draws = rng.poisson(2e4 * LAW.death_rate(age), (1000, len(age)))

@@ -13,7 +13,7 @@ from lifelib.laws import Law, catalogue
 from lifelib.papers.after_100.populations import YEARS
 from lifelib.papers.sources import SEVENTEEN, SEXES, hmd_table
 from lifelib.tables import LifeTable, TableCollection
-from lifelib.tables._columns import highest_open_age
+from lifelib.tables.regrouping import highest_open_age
 
 LAST_AGES = (90, 95, 100)
 # The first age used. A paper's law starts where its paper does; Weon's starts at α.

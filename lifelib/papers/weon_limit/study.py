@@ -14,7 +14,7 @@ from lifelib.papers.sources import COUNTRIES, Results, converged_fit, hmd_table,
 from lifelib.papers.sources import results as stored_results
 from lifelib.readers import load
 from lifelib.tables import LifeTable, TableCollection
-from lifelib.tables._columns import highest_open_age
+from lifelib.tables.regrouping import highest_open_age
 
 COEFFICIENTS = ["beta0", "beta1", "beta2"]
 # The last age with a rate of its own in the HMD, whose open group is 110+.

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from lifelib.tables.regrouping import regroup
+
 # WHO's numbers for the countries of Bongaarts (2009), and the HMD's codes for them.
 COUNTRIES = {
     "5020": "AUS", "4010": "AUT", "2090": "CAN", "4050": "DNK", "4310": "GBRTENW", "4070": "FIN",
@@ -139,4 +141,4 @@ def _shared_age_groups(rows: pd.DataFrame) -> list[int]:
 
 def _by_age(rows: pd.DataFrame, starts: list[int]) -> np.ndarray:
     counts = np.nansum(rows[list(_COLUMN_AT.values())].to_numpy(float), axis=0)
-    return np.add.reduceat(counts, np.searchsorted(list(_COLUMN_AT), starts))
+    return regroup(list(_COLUMN_AT), counts, starts)

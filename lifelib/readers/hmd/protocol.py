@@ -1,20 +1,23 @@
 """From one year's rows of an HMD file to a life table."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lifelib.readers.hmd.file_format import Block
-from lifelib.tables import LifeTable
-from lifelib.tables.building import schedule_from_rates
+from lifelib.tables import LifeTable, building
 from lifelib.tables.checks import Array, refuse, sorted_columns
-from lifelib.tables.regrouping import highest_open_age
+from lifelib.tables.life_table import from_schedule
+from lifelib.tables.notes import Note
+from lifelib.tables.regrouping import highest_open_age, regroup
 
 # Values may be missing from this age on because nobody is left; lower down they are a gap.
 _OLD_AGE = 80
 # A cohort whose data run up to the present counts as complete only from this age.
 _EXTINCT_AGE = 100
+# The HMD smooths from the first of these ages at which either sex has this few deaths.
 _FEW_DEATHS = 100
 _SMOOTHING_STARTS = (80, 95)
 
@@ -57,7 +60,7 @@ def as_printed(block: Block, sex: str, cohort: bool) -> LifeTable:
     # lx is printed in whole persons and qx to five decimals.
     refuse(np.abs(lx[:-1] * (1 - qx[:-1]) - lx[1:]) > 2, age[:-1], "lx and qx disagree")
     smoothed_from = None if cohort else _SMOOTHING_STARTS[1]
-    return LifeTable(age=age, sex=sex, smoothed_from=smoothed_from, _died_out=cohort, **columns)  # type: ignore[arg-type]
+    return LifeTable(age=age, sex=sex, smoothed_from=smoothed_from, died_out=cohort, **columns)  # type: ignore[arg-type]
 
 
 def with_counts(table: LifeTable, age: Array, deaths: Array, exposure: Array) -> LifeTable:
@@ -66,7 +69,7 @@ def with_counts(table: LifeTable, age: Array, deaths: Array, exposure: Array) ->
     if not np.array_equal(table.age, age[:count]) or np.isnan(deaths + exposure)[:count].any():
         return table
     if len(age) > count:
-        deaths, exposure = np.add.reduceat(np.nan_to_num([deaths, exposure]), range(count), axis=1)
+        deaths, exposure = regroup(age, np.nan_to_num([deaths, exposure]), table.age)
     return replace(table, deaths=deaths, exposure=exposure)
 
 
@@ -80,17 +83,18 @@ def from_rates(block: Block, sex: str, exposure: Block | None, cohort: bool) -> 
         first.start, first.start + block.values[sex][first].nonzero()[0].max(initial=0) + 1
     )
     age, mx = block.age[rows], block.values[sex][rows]
-    more: dict[str, Any] = {"_died_out": cohort}
+    more: dict[str, Any] = {"died_out": cohort}
     if exposure and len(exposure.age) == len(block.age):
         exposed = exposure.values[sex][rows]
-        more |= {} if np.isnan(exposed).any() else {"deaths": mx * exposed, "exposure": exposed}
+        if not np.isnan(exposed).any():
+            more |= {"deaths": mx * exposed, "exposure": exposed}
     age, mx = sorted_columns(age, mx=mx)
-    schedule = schedule_from_rates(age, mx, sex)
+    schedule = building.from_rates(age, mx, math.inf, sex)
     if rows.stop < len(block.age):
         missing = block.age[rows.stop]
         note = f"Rates are missing or zero from age {missing:g}, so the age before is open."
-        schedule = schedule._replace(notes=(*schedule.notes, note))
-    return LifeTable._from_schedule(schedule, sex, **more)
+        schedule = schedule._replace(notes=(*schedule.notes, Note(note, age[-1])))
+    return from_schedule(schedule, sex=sex, **more)
 
 
 def from_counts(deaths: Block, exposure: Block, sex: str) -> LifeTable:
@@ -105,4 +109,6 @@ def from_counts(deaths: Block, exposure: Block, sex: str) -> LifeTable:
     earliest, latest = _SMOOTHING_STARTS
     few = np.minimum(deaths.values["female"], deaths.values["male"]) <= _FEW_DEATHS
     smooth_from = age[few & (age >= earliest)].min(initial=latest)
-    return LifeTable.from_counts(age, died, exposed, sex=sex, smooth_from=smooth_from)
+    return LifeTable.from_counts(
+        age, died, exposed, sex=sex, smooth_from=smooth_from, open_ended=True
+    )

@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from lifelib.readers.spreadsheet.advice import NoTableError
 from lifelib.readers.spreadsheet.layout import tidy_rows
+from lifelib.readers.spreadsheet.quantities import as_they_seem
 from lifelib.readers.spreadsheet.sheets import IrregularError, Sheet, sheets_of
 from lifelib.readers.text_files import TextFile
 from lifelib.readers.tidy import words
@@ -34,7 +35,9 @@ def read_spreadsheets(files: list[TextFile], options: Options) -> TableCollectio
     if len(files) > 1:
         good = [("", [part for _, parts in good for part in parts])]
     found = [
-        (name, *pair) for name, own in good for pair in entries_of(own, options, source).items()
+        (name, *pair)
+        for name, own in good
+        for pair in entries_of(own, as_they_seem, options, source).items()
     ]
     # Sheets that would otherwise be confused are told apart by their names.
     clash = max(Counter(whose for _, whose, _ in found).values(), default=0) > 1

@@ -12,9 +12,20 @@ from lifelib.readers.tidy import cells, words
 from lifelib.readers.tidy.arguments import Options
 from lifelib.readers.tidy.cells import Age, age_of, quoted
 from lifelib.readers.tidy.rows import Coded, Piece
+from lifelib.tables.checks import oddly_wide
+from lifelib.tables.last_row import end_as_said
 
 # A row's number in its source, and its label.
 Stray = tuple[int, str]
+# A stray label up to this long may be a first age, as "Under 1 yr." is. A longer one is a title.
+_LONGEST_FIRST_LABEL = 12
+# The wordings of one series differ by up to two letters, as "rok" and "lata" do. One that is
+# longer still says something more, such as "and over".
+_INFLECTION = 2
+# Offices group ages by these widths. In a file, any other step is more likely a missing row.
+_USUAL_WIDTHS = (1, 5, 10)
+# Hardly anyone outlives this age, so a wide group that runs to it, such as 85-120, is open.
+_END_OF_LIFE = 110
 
 
 def ages_of(piece: Piece, options: Options) -> tuple[list[Age | None], list[Stray]]:
@@ -24,9 +35,15 @@ def ages_of(piece: Piece, options: Options) -> tuple[list[Age | None], list[Stra
     known = sorted(filter(None, ages), key=lambda age: age.start)
     strays = []
     for row, (label, age) in enumerate(zip(labels, ages, strict=True)):
+        if age and age.excludes_start:
+            raise ValueError(
+                f"row {lines[row]}: a group such as (65, 70] leaves out its first age, so these "
+                "are not the usual groups. Cut the ages again, with pd.cut(…, right=False)"
+            )
         if age is None and known and not words.is_not_an_age_group(str(label)):
             ages[row] = _by_its_place(str(label), known)
-            strays += [] if ages[row] else [(lines[row], "" if label is None else str(label))]
+            if ages[row] is None:
+                strays.append((lines[row], "" if label is None else str(label)))
         elif age and age.wording and len(known) > 2:
             ages[row] = _by_its_wording(age, known)
     starts = [age.start for age in ages if age]
@@ -47,7 +64,12 @@ def repeated(first: int, second: int, age: float, advice: str = "") -> ValueErro
 def _by_its_place(label: str, known: list[Age]) -> Age | None:
     """In any language, "over 80" comes after 79, and "under 1" before 1."""
     numbers = [int(digits) for digits in re.findall(r"\d+", label)]
-    if len(numbers) != 1 or len(known) < 2 or len(label) > 40 or cells.is_date(label):
+    if (
+        len(numbers) != 1
+        or len(known) < 2
+        or len(label) > cells.LONGEST_LABEL
+        or cells.is_date(label)
+    ):
         return None
     first, before, last = known[0], *known[-2:]
     following = 2 * last.start - before.start
@@ -60,7 +82,7 @@ def _by_its_wording(age: Age, known: list[Age]) -> Age:
     """The same, when the number comes first and the words that follow it are not known."""
     if age is known[-1] and age.last is None:
         before = known[-2]
-        if before.last is not None or len(age.wording) > len(before.wording) + 2:
+        if before.last is not None or len(age.wording) > len(before.wording) + _INFLECTION:
             return Age(age.start, math.inf)
     is_repeated = known[0].start == known[1].start == age.start == 1
     if is_repeated and len(age.wording) > min(len(each.wording) for each in known[:2]):
@@ -74,6 +96,7 @@ def _advice_on_repeats(piece: Piece, ages: list[Age | None], options: Options) -
     starts = [age.start for age in ages if age]
     most = max(Counter(starts).values())
     columns = {name: Coded.of(np.asarray(own)[rows]) for name, own in piece.tidy.unused.items()}
+    # A key may have values that some ages lack, but a column with many more is a quantity.
     columns = {name: own for name, own in columns.items() if 1 < len(own.values) <= 2 * most}
     chosen: list[Any] = []
 
@@ -100,28 +123,52 @@ def check_sequence(ages: list[Age], strays: list[Stray], any_widths: bool) -> No
             "converted a group such as 1-4; format the column as text and type the ages again"
         )
     gap = _first_gap(ages, any_widths)
-    if strays and (gap or len(ages) < 2 or (ages[0].start > 0 and len(strays[0][1]) < 13)):
+    if strays:
         line, label = strays[0]
-        raise ValueError(f"row {line}: {quoted(label)} is not an age such as 7, 5-9 or 85+")
+        if gap or len(ages) < 2 or (ages[0].start > 0 and len(label) <= _LONGEST_FIRST_LABEL):
+            raise ValueError(f"row {line}: {quoted(label)} is not an age such as 7, 5-9 or 85+")
     if gap:
-        raise ValueError(
-            f"age {gap[1]:g} does not follow from age {gap[0]:g}: a row is missing, or groups "
-            "overlap. If the groups are really uneven, write them as ranges such as 15-44"
-        )
+        raise _does_not_follow(*gap)
+
+
+def refuse_missing_rows(ages: list[Age]) -> None:
+    """A group that is oddly wide is believed only if its label gives its end."""
+    for row in np.flatnonzero(oddly_wide(np.array([age.start for age in ages]))):
+        if ages[row].last is None:
+            raise _does_not_follow(ages[row].start, ages[row + 1].start)
+
+
+def end_of(ages: list[Age], open_ended: bool | None) -> float | None:
+    """Where the caller, or else its label, says that the last row ends."""
+    before, age = ages[-2:]
+    if open_ended or age.last is None or (age.last == math.inf and open_ended is False):
+        return end_as_said(np.array([before.start, age.start]), open_ended)
+    span = age.last - age.start
+    if age.last >= _END_OF_LIFE - 1 and span > 5 and open_ended is None:
+        return math.inf
+    # Five years from age 80 are written both as 80-84 and as 80-85.
+    names_its_end = span > 0 and (before.last == age.start or span % 5 == 0)
+    return float(age.last if names_its_end else age.last + 1)
+
+
+def _does_not_follow(age: float, following: float) -> ValueError:
+    return ValueError(
+        f"age {following:g} does not follow from age {age:g}: a row is missing, or groups "
+        "overlap. If the groups are really uneven, write them as ranges such as 15-44"
+    )
 
 
 def _first_gap(ages: list[Age], any_widths: bool) -> tuple[float, float] | None:
     widths = [round(following.start - age.start, 9) for age, following in pairwise(ages)]
-    for row, (age, width) in enumerate(zip(ages, widths, strict=False)):
-        following, before = ages[row + 1].start, widths[row - 1] if row else 0
+    for row, (age, following) in enumerate(pairwise(ages)):
         if age.last is not None:  # both 1-4 and 1-5 are written for four years from age 1
-            if following not in (age.last, age.last + 1):
-                return age.start, following
-        elif not (any_widths or width in (1, 5, 10) or (age.start, width) == (1, 4)):
-            return age.start, following
-        elif width < before and ages[row - 1].last is None:
+            if following.start not in (age.last, age.last + 1):
+                return age.start, following.start
+        elif any_widths:
+            continue
+        elif widths[row] not in _USUAL_WIDTHS and (age.start, following.start) != (1, 5):
+            return age.start, following.start
+        elif row > 0 and widths[row] < widths[row - 1] and ages[row - 1].last is None:
             # Groups do not get narrower again, so the wide one stands for rows that are missing.
-            is_lone = row > 1 and widths[row - 2] == width
-            if is_lone or not any_widths:
-                return ages[row - 1].start, age.start
+            return ages[row - 1].start, age.start
     return None

@@ -1,6 +1,5 @@
 """What a caller can say about a file or a frame."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -83,10 +82,6 @@ class Options:
         text = str(code).removesuffix(".0")
         return self.sex_codes.get(text.casefold()) or words.sex_of(text)
 
-    def reworded(self, message: str) -> str:
-        """Advice is written for `read`. A frame's columns are named by arguments of their own."""
-        if not self.is_frame:
-            return message
-        return re.sub(r"columns=\{'(\w+)': \d+\}", r"\1=…", message).replace(
-            "columns=", "the columns"
-        )
+    def naming(self, role: str, position: int) -> str:
+        """The argument that names a column, for advice."""
+        return f"{role}=…" if self.is_frame else f"columns={{{role!r}: {position + 1}}}"

@@ -10,6 +10,8 @@ from functools import lru_cache
 from numbers import Real
 from typing import NamedTuple
 
+from lifelib.tables.closing import OLDEST
+
 
 class Exact(str):
     """A number that a workbook stored as a number, so that its point is a decimal point."""
@@ -21,6 +23,7 @@ class Age(NamedTuple):
     start: float
     last: float | None = None  # as printed after a dash; infinite for an open group
     wording: str = ""  # words after the number that are not known
+    excludes_start: bool = False  # as (65, 70] does
 
 
 _OPEN = (
@@ -33,7 +36,8 @@ _UNITS = re.compile(
 )
 # Dots that lead the eye across a printed page, and the numbers of footnotes.
 _AFTER_AGE = re.compile(r"(?: ?\.){2,}$|(?<=\S) ?\(\d\)$")
-_INTERVAL = re.compile(r"\[(\d+), ?(?:(\d+)|inf)[)\]]")
+_INTERVAL = re.compile(r"\[(\d+)(?:\.0)?, ?(?:(\d+)(?:\.0)?|inf)[)\]]")
+_INTERVAL_WITHOUT_START = re.compile(r"\(-?(\d+)(?:\.\d+)?, ?(?:[\d.]+|inf)[)\]]")
 _PART_OF_A_YEAR = re.compile(r"[\w <-]{0,12}\d ?(?:(?:day|week|month)s?|[日週月])")
 _AGE = re.compile(
     rf"(?P<under>(?:<|under|less than|unter|moins de?|menos de|lt) ?)?"
@@ -46,7 +50,8 @@ _DATE = re.compile(
     rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}.*|\d\d?/\d\d?|[34]\d{{4}}"
     rf"|\d\d?[-/. ]+(?:{_MONTHS})[a-z.]*(?:[-/ ]\d+)?|(?:{_MONTHS})[a-z.]*[-/ ]\d+"
 )
-OLDEST = 150
+# Longer text is a title or a footnote. Passing it over also keeps the patterns quick.
+LONGEST_LABEL = 40
 
 _MISSING = {"", "-", "--", ".", "..", "...", ":", "x", "/", "*", "na", "n/a", "#n/a", "nan", "null"}
 _MISSING |= {"not applicable", "suppressed", "unreliable"}
@@ -77,12 +82,14 @@ def quoted(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def age_of(cell: object) -> Age | None:
-    if not isinstance(cell, str) or len(cell) > 40:
+    if not isinstance(cell, str) or len(cell) > LONGEST_LABEL:
         return cell if isinstance(cell, Age) else None
     if re.fullmatch(r"\d(\.\d*)?[eE]\+0*[0-2]", cell):  # as numpy.savetxt writes an age
         cell = f"{float(cell):g}"
     text = _FOOTNOTE.sub("", plain(re.sub("[¹²³]", "", html.unescape(cell))).lower())
     text = _AFTER_AGE.sub("", text)
+    if interval := _INTERVAL_WITHOUT_START.fullmatch(text):
+        return Age(int(interval[1]), excludes_start=True)
     if interval := _INTERVAL.fullmatch(text):
         text = f"{interval[1]}-{interval[2] or ''}"
     text = re.sub(r"^y_?(?=\d|lt|ge)", "", text)
@@ -104,7 +111,7 @@ def age_of(cell: object) -> Age | None:
 
 
 def is_part_of_a_year(cell: str) -> bool:
-    return len(cell) < 40 and bool(_PART_OF_A_YEAR.fullmatch(plain(cell).lower()))
+    return len(cell) < LONGEST_LABEL and bool(_PART_OF_A_YEAR.fullmatch(plain(cell).lower()))
 
 
 def is_date(cell: str) -> bool:

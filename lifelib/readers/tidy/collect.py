@@ -1,21 +1,28 @@
 """From tidy rows to a collection, whose tables are built when they are first wanted."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
 
 from lifelib.readers.tidy.arguments import Options
 from lifelib.readers.tidy.assembly import build
+from lifelib.readers.tidy.by_age import ByAge, by_age
 from lifelib.readers.tidy.cells import age_of
-from lifelib.readers.tidy.numbers import numbers_of
+from lifelib.readers.tidy.numbers import Numbers
 from lifelib.readers.tidy.rows import Piece, Tidy, Whose, by_table
+from lifelib.readers.tidy.year_end import at_exact_ages
 from lifelib.tables import LifeTable, TableCollection
 from lifelib.tables.collection import Entry, Population
 
+# Settles what each column holds: as the caller has named it, or as it seems from a file.
+Settle = Callable[[ByAge, Options], Numbers]
 
-def entries_of(parts: list[Tidy], options: Options, source: str | None) -> dict[Whose, Entry]:
+
+def entries_of(
+    parts: list[Tidy], settle: Settle, options: Options, source: str | None
+) -> dict[Whose, Entry]:
     starts = {id(part): _starts(part) for part in parts}
     entries = {}
     for whose, pieces in by_table(parts).items():
@@ -29,7 +36,7 @@ def entries_of(parts: list[Tidy], options: Options, source: str | None) -> dict[
                 abridged=bool(np.ptp(own) >= len(set(own.tolist()))),
                 source=source,
                 problem=whose.problem and pieces[0].tidy.place + whose.problem,
-                build=partial(_table, pieces, whose.sex, options),
+                build=partial(_table, pieces, settle, whose.sex, options),
             )
     return entries
 
@@ -49,8 +56,12 @@ def _starts(part: Tidy) -> np.ndarray:
     return np.array([age.start if age else -1 for age in ages], np.float32)[part.label.codes]
 
 
-def _table(pieces: list[Piece], sex: str | None, options: Options) -> LifeTable:
+def _table(pieces: list[Piece], settle: Settle, sex: str | None, options: Options) -> LifeTable:
+    first = pieces[0].tidy
     try:
-        return build(numbers_of(pieces, options), sex, options)
+        numbers = settle(by_age(pieces, options), options)
+        if options.basis == "year-end" or (options.basis is None and first.year_end):
+            numbers = at_exact_ages(numbers)
+        return build(numbers, sex, options)
     except ValueError as error:
-        raise ValueError(f"{pieces[0].tidy.place}{options.reworded(str(error))}") from None
+        raise ValueError(f"{first.place}{error}") from None

@@ -2,64 +2,83 @@
 
 import numpy as np
 
+from lifelib.readers.tidy.arguments import Options
 from lifelib.readers.tidy.numbers import Numbers
 from lifelib.tables import LifeTable
 from lifelib.tables.checks import Array
+from lifelib.tables.closing import OLDEST_MEAN_AGE
 
-_LONGEST_MEAN_LIFE = 100
+# The worst famines on record gave about 5 years.
 _SHORTEST_MEAN_LIFE = 1
+# The share by which qx may be out. From a rate it is more, as the publisher's ax may not be ours.
+_QX_ROOM, _QX_ROOM_FROM_RATES = 0.02, 0.1
+# So may mx be, until half die in a row. After that it depends too much on ax to be compared.
+_MX_ROOM, _DEADLY_ROW = 0.15, 0.5
+# ex may be out by half a year, until so few are left that it depends on the closing.
+_EX_ROOM, _FEW_LEFT = 0.5, 0.1
+# An official table is smoothed, so only its total of deaths can be compared, and only roughly.
+_DEATHS_ROOM = (0.8, 1.25)
 
 
-def cross_check(table: LifeTable, numbers: Numbers) -> list[str]:
+def cross_check(table: LifeTable, numbers: Numbers, options: Options) -> list[str]:
     """Raise if any column disagrees. Gives the names of those that agree."""
-    count = min(len(table.age) - 1, len(numbers.age))
-    source, values = numbers.source, numbers.values
+    count, source = min(len(table.age) - 1, len(numbers.age)), numbers.source
+    given = {name: column[:count] for name, column in numbers.values.items()}
+    others = set(given) - {source, "exposure", "Lx", "ax"}
     is_regrouped = not np.array_equal(table.age[:count], numbers.age[:count])
-    given = {name: column[:count] for name, column in values.items()}
-    qx, mx, ex = table.qx[:count], table.mx[:count], table.ex[:count]
-    survival = table.lx[:count] / table.lx[0]
-    if is_regrouped or len(set(values) - {"Lx", "ax"}) == 1 + (source == "deaths"):
-        _check_human(table)
-        return []
-    rounding = {name: _rounding(column) for name, column in values.items()}
-
-    with np.errstate(all="ignore"):
-        # How far qx may be out: by rounding, and by another rule for ax if it came from a rate.
-        slack = rounding[source] / (table.lx[:count] if source == "lx" else 1) + 1e-6
-        slack = slack * np.diff(table.age)[:count] if source == "mx" else slack
-        slack = (0 if source == "deaths" else slack) + qx * (
-            0.1 if source in ("mx", "deaths") else 0.02
-        )
-        expected = {
-            "qx": (qx, slack),
-            "px": (1 - qx, slack),
-            "mx": (mx, np.where(qx < 0.5, 0.15 * mx + 2 * slack, np.inf)),
-            "ex": (ex, np.where(survival > 0.1, 0.5, np.inf)),
-        }
-        if "lx" in values:
-            lx, unit = given["lx"], rounding["lx"]
-            room = np.append(0, (lx * slack + unit)[:-1])
-            expected["lx"] = (np.append(lx[0], (lx * (1 - qx))[:-1]), room)
-            expected["dx"] = (lx * qx, lx * slack + unit)
-
     agreed = []
-    for name in (name for name in expected if name in given and name != source):
-        ours, room = expected[name]
-        if (wrong := np.abs(given[name] - ours) > room + rounding[name]).any():
-            row = int(np.argmax(wrong))
-            raise ValueError(
-                f"its columns disagree: at age {table.age[row]:g}, {numbers.columns[name]} is "
-                f"{given[name][row]:.6g}, but {numbers.columns[source]} implies {ours[row]:.6g}. "
-                f"Correct the file, give scale=, or use one column alone, as in "
-                f"columns={{{source!r}: {numbers.columns[source].position + 1}}}"
-            )
-        agreed.append(name)
-    if source != "deaths" and "deaths" in given:
-        # An official table is smoothed, so only the totals can be compared.
-        ratio = np.sum(given["deaths"]) / max(np.sum(given["exposure"] * mx), 1e-100)
-        agreed += ["deaths", "exposure"] if 0.8 < ratio < 1.25 else []
-    _check_human(table)
+    if others and not is_regrouped:
+        for name, (ours, room) in _expected(table, numbers, count).items():
+            if name not in others:
+                continue
+            if (wrong := np.abs(given[name] - ours) > room + _rounding(numbers.values[name])).any():
+                row, main = int(np.argmax(wrong)), numbers.columns[source]
+                raise ValueError(
+                    f"its columns disagree: at age {table.age[row]:g}, {numbers.columns[name]} is "
+                    f"{given[name][row]:.6g}, but {main} implies {ours[row]:.6g}. Correct the "
+                    "file, give scale=, or use one column alone, as in "
+                    f"{options.naming(source, main.position)}"
+                )
+            agreed.append(name)
+        if "deaths" in others:
+            least, most = np.multiply(_DEATHS_ROOM, given["exposure"] @ table.mx[:count])
+            if least < given["deaths"].sum() < most:
+                agreed.append("deaths")
+    if table.age[0] == 0 and not _SHORTEST_MEAN_LIFE < table.ex[0] < OLDEST_MEAN_AGE:
+        columns = "other columns" if options.is_frame else "columns="
+        raise ValueError(
+            f"it gives a life expectancy of {table.ex[0]:,.1f}, which no human population has. "
+            f"Check that no ages are left out, and give scale= or {columns} if they were misread"
+        )
     return agreed
+
+
+@np.errstate(all="ignore")
+def _expected(table: LifeTable, numbers: Numbers, count: int) -> dict[str, tuple[Array, Array]]:
+    """What the table makes of each column in its first rows, and how far out that may be."""
+    source = numbers.source
+    qx, mx, ex, survivors = table.qx[:count], table.mx[:count], table.ex[:count], table.lx[:count]
+    # How far qx may be out: by the rounding of what it came from, and by a share of itself.
+    unit = _rounding(numbers.values[source])
+    slack = qx * (_QX_ROOM_FROM_RATES if source in ("mx", "deaths") else _QX_ROOM)
+    if source == "lx":
+        slack += unit / survivors + 1e-6
+    elif source == "mx":
+        slack += (unit + 1e-6) * np.diff(table.age)[:count]
+    elif source != "deaths":
+        slack += unit + 1e-6
+    expected = {
+        "qx": (qx, slack),
+        "px": (1 - qx, slack),
+        "mx": (mx, np.where(qx < _DEADLY_ROW, _MX_ROOM * mx + 2 * slack, np.inf)),
+        "ex": (ex, np.where(survivors > _FEW_LEFT * table.lx[0], _EX_ROOM, np.inf)),
+    }
+    if "lx" in numbers.values:
+        lx = numbers.values["lx"][:count]
+        room = lx * slack + _rounding(numbers.values["lx"])
+        expected["lx"] = (np.append(lx[0], (lx * (1 - qx))[:-1]), np.append(0, room[:-1]))
+        expected["dx"] = (lx * qx, room)
+    return expected
 
 
 def _rounding(values: Array) -> float:
@@ -69,11 +88,3 @@ def _rounding(values: Array) -> float:
         if np.allclose(known / unit, np.round(known / unit), rtol=0, atol=1e-4):
             return float(unit)
     return 0.0
-
-
-def _check_human(table: LifeTable) -> None:
-    if table.age[0] == 0 and not _SHORTEST_MEAN_LIFE < table.ex[0] < _LONGEST_MEAN_LIFE:
-        raise ValueError(
-            f"it gives a life expectancy of {table.ex[0]:,.1f}, which no human population has. "
-            "Check that no ages are left out, and give scale= or columns= if they were misread"
-        )

@@ -191,6 +191,11 @@ def is_only_a_unit(text: str) -> bool:
     return bool(re.fullmatch(r"rates?( per [\d, ]+)?", _spaced(text)))
 
 
+def says_exposure(text: str) -> bool:
+    """Unlike "population" or "at risk", which a life table's survivors may also be called."""
+    return bool(re.search(r"exposure|person.years", _spaced(text)))
+
+
 def is_in_thousands(text: str) -> bool:
     return bool(
         re.search(r"thousands|milliers|tausend|\bmiles\b|\b(1[, ]?)?000s?\b", _spaced(text))

@@ -1,0 +1,107 @@
+"""Turn the cells of one table into arrays, in order of age."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lifelib.readers.tidy import words
+from lifelib.readers.tidy.ages import Stray, ages_of, check_sequence, end_of, repeated
+from lifelib.readers.tidy.arguments import Options
+from lifelib.readers.tidy.cells import Age, number_of, quoted
+from lifelib.readers.tidy.rows import Column, Piece
+from lifelib.tables.checks import Array
+from lifelib.tables.regrouping import regroup
+
+# By the start of each group: its label, and its number.
+Series = dict[float, tuple[Age, float]]
+
+
+class ByAge(NamedTuple):
+    """The columns that are not blank, each with a number or NaN for every age."""
+
+    ages: list[Age]
+    columns: list[tuple[Column, Array]]
+    notes: tuple[str, ...]
+
+
+def by_age(pieces: list[Piece], options: Options) -> ByAge:
+    read, strays = _series(pieces, options)
+    notes = [f"Row {line}, {quoted(text)}, is left out, as it is no age." for line, text in strays]
+    are_counts = sorted(str(column.quantity) for column, _ in read) == ["deaths", "exposure"]
+    if are_counts and read[0][1].keys() != read[1][1].keys():
+        read = _in_shared_groups(read, options)
+        notes.append("The deaths and exposures are added up in the age groups that they share.")
+    ages = _ages_in({start: pair for _, own in read for start, pair in own.items()})
+    check_sequence(ages, strays, any_widths=options.is_frame)
+    columns = []
+    for column, own in read:
+        values = np.array([own[age.start][1] if age.start in own else np.nan for age in ages])
+        if not np.isnan(values).all():
+            columns.append((column, values))
+    return ByAge(ages, columns, tuple(notes))
+
+
+def _ages_in(series: Series) -> list[Age]:
+    return [series[start][0] for start in sorted(series)]
+
+
+def _series(
+    pieces: list[Piece], options: Options
+) -> tuple[list[tuple[Column, Series]], list[Stray]]:
+    """Each quantity by age. A table may go on under one heading, down or across the page."""
+    read: dict[tuple[str | None, str, int], tuple[Column, Series]] = {}
+    lines: dict[tuple[Column, float], int] = {}
+    strays: list[Stray] = []
+    for piece in pieces:
+        (ages, more), tidy = ages_of(piece, options), piece.tidy
+        strays += [stray for stray in more if stray not in strays]
+        for column, cells in tidy.cells.items():
+            if column.quantity in (words.OTHER, "Tx"):
+                continue
+            own: Series = {}
+            rows = zip(
+                ages, cells[piece.rows].tolist(), tidy.line[piece.rows].tolist(), strict=True
+            )
+            for age, cell, line in rows:
+                if age is None:
+                    continue
+                if (first := lines.setdefault((column, age.start), line)) != line:
+                    raise repeated(first, line, age.start)
+                try:
+                    value = cell if type(cell) is float else number_of(cell, tidy.decimal or ".")
+                except ValueError as error:
+                    raise ValueError(f"row {line}, under {column}: {error}") from None
+                own[age.start] = age._replace(wording=""), value
+            key = column.quantity, column.heading, 0
+            if key in read and not own.keys().isdisjoint(read[key][1]):
+                key = column.quantity, column.heading, len(read)
+            read.setdefault(key, (column, {}))[1].update(own)
+    return list(read.values()), strays
+
+
+def _in_shared_groups(
+    read: list[tuple[Column, Series]], options: Options
+) -> list[tuple[Column, Series]]:
+    """Deaths and exposures from two files may be grouped differently. The wider groups stand."""
+    first, second = (own for _, own in read)
+    shared = sorted(first.keys() & second.keys())
+    for own in (first, second):
+        check_sequence(_ages_in(own), [], any_widths=False)
+    if len(shared) < 2 or min(first) != min(second):
+        raise ValueError("the deaths and the exposures do not cover the same ages")
+    shorter = min(first, second, key=max)
+    end = end_of(_ages_in(shorter), options.open_ended)
+    if max(first) != max(second) and end != math.inf and options.open_ended is None:
+        raise ValueError(
+            f"the deaths end at age {max(first):g} and the exposures at {max(second):g}; say "
+            f"whether {max(shorter):g} stands for all later ages, with open_ended=True or False"
+        )
+    groups = list(map(Age, shared, [*shared[1:], end]))
+
+    def added_up(own: Series) -> Series:
+        starts = [start for start in sorted(own) if end is None or start < end]
+        sums = regroup(starts, [own[start][1] for start in starts], shared)
+        return {group.start: (group, total) for group, total in zip(groups, sums, strict=True)}
+
+    return [(column, added_up(own)) for column, own in read]
