@@ -1,9 +1,10 @@
-"""The three sources that a paper's figures draw on, besides the bundled tables."""
+"""What the studies and figures draw on: published numbers, our results, and HMD files."""
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from lifelib._paths import DATA
 from lifelib.fitting import Fit, fit
 from lifelib.readers import read
 from lifelib.tables import LifeTable, TableCollection
+from lifelib.tables.checks import Array
+from lifelib.tables.pooling import pool
 
 HMD_VARIABLE = "LIFELIB_HMD"
 
@@ -30,6 +33,17 @@ SEVENTEEN = [
     "PRT", "ESP", "SWE", "CHE", "USA",
 ]  # fmt: skip
 SEXES = ("female", "male")
+COUNTRIES_AND_SEXES = list(product(SEVENTEEN, SEXES))
+# The last age with a rate of its own in the HMD, whose open group is 110+.
+LAST_AGE = 109
+
+# Sharing out the deaths at unknown ages multiplies every count by one factor, a little above 1.
+_FACTOR_STEP = 2e-5
+_FACTORS = np.arange(1, 1.01, _FACTOR_STEP)
+# Counts have two decimals, so twice a count can be 0.01 out. Three times that is a judgement.
+_ROUNDING = 0.03
+# A modelled count can look whole by accident, so most will do. The share is a judgement.
+_MOSTLY = 0.7
 
 # Looks up one of a study's tables by name.
 Results = Callable[[str], pd.DataFrame]
@@ -71,22 +85,41 @@ def hmd_table(
         ) from None
 
 
+def hmd_pool(
+    hmd: TableCollection, population: str, years: Iterable[int], sex: str, cohort: bool = False
+) -> LifeTable:
+    return pool(hmd_table(hmd, population, year, sex, cohort) for year in years)
+
+
+def counts_of(table: LifeTable) -> tuple[Array, Array]:
+    if table.deaths is None or table.exposure is None:
+        raise ValueError(f"deaths and exposures are needed for {table.label}")
+    return table.deaths, table.exposure
+
+
+def raw_table(table: LifeTable, open_age: float) -> LifeTable:
+    """The table of its counts alone, with none of the HMD's smoothing."""
+    counts = table.age, *counts_of(table)
+    return LifeTable.from_counts(*counts, sex=table.sex, open_age=open_age, open_ended=True)
+
+
 def spread_from(table: LifeTable) -> float:
     """The age from which the HMD spread a year's deaths by a model, or infinity if it did not.
 
     Such deaths are fractional from that age to the end. Real counts can be too, with a share of the
     deaths at unknown ages added or a count split in two, so we look for multiples of one factor.
     """
-    if table.deaths is None:
-        raise ValueError(f"the HMD's 1x1 deaths and exposures for {table.label} are needed")
-    old = (table.age >= 80) & (table.deaths > 0)
-    halves = 2 * table.deaths[old] / np.arange(1, 1.01, 2e-5)[:, None]
-    fractional = np.abs(halves - halves.round()) > 0.03 + 2e-5 * halves
-    fewest = fractional[fractional.sum(axis=1).argmin()]
-    later = np.cumsum(fewest[::-1])[::-1]
-    starts = fewest & (later >= 2) & (later >= 0.7 * np.arange(len(later), 0, -1))
-    starts &= table.age[old] < 108  # the last two or three counts could be odd by accident
-    return float(np.min(table.age[old][starts], initial=math.inf))
+    deaths, _ = counts_of(table)
+    old = (table.age >= 80) & (deaths > 0)
+    halves = 2 * deaths[old] / _FACTORS[:, None]  # a row for each factor
+    by_factor = np.abs(halves - halves.round()) > _ROUNDING + _FACTOR_STEP * halves
+    is_fractional = by_factor[by_factor.sum(axis=1).argmin()]
+    for row, age in enumerate(table.age[old]):
+        onwards = is_fractional[row:]
+        # One count, or the last two or three, could be odd by accident.
+        if onwards[0] and onwards.sum() >= max(2, _MOSTLY * len(onwards)) and age < 108:
+            return float(age)
+    return math.inf
 
 
 def latest_year(hmd: TableCollection, code: str) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -61,12 +62,9 @@ def fit_each(
 
 
 def run(tables: Mapping[Population, LifeTable]) -> pd.DataFrame:
-    rows = [
-        whose._asdict()
-        | {"first": first, "last": last, "law": name}
-        | (score(law, tables[whose], last) if law else {})
-        for first, last in DESIGNS
-        for name in ENTRANTS
-        for whose, law in fit_each(name, tables, (first, last))
-    ]
+    rows = []
+    for (first, last), name in product(DESIGNS, ENTRANTS):
+        for whose, law in fit_each(name, tables, (first, last)):
+            scores = score(law, tables[whose], last) if law else {}
+            rows.append(whose._asdict() | {"first": first, "last": last, "law": name} | scores)
     return pd.DataFrame(rows).round({"per_age": 3, "actual_over_expected": 4})

@@ -12,6 +12,7 @@ from lifelib.laws import Law, catalogue
 from lifelib.papers.after_100 import sweep
 from lifelib.papers.after_100.populations import BORN, YEARS
 from lifelib.papers.after_100.study import FIRST_AGES, LAST_AGES
+from lifelib.papers.drawing import HAZARD
 from lifelib.papers.sources import COUNTRIES, SEXES, results
 from lifelib.tables import LifeTable
 
@@ -26,7 +27,7 @@ VIEW_COLORS = {"period": "#332288", "cohort": "#CC6677"}
 
 
 def hazards(laws: Mapping[str, Law], table: LifeTable) -> None:
-    ax = new_plot("Hazard (per year)", log=True, xlim=(80, 146), xticks=range(80, 126, 5))
+    ax = new_plot(HAZARD, log=True, xlim=(80, 146), xticks=range(80, 126, 5))
     ax.set_ylim(0.04, 12)
     age, ends = np.arange(85, 125.1, 0.25), {}
     for name, law in laws.items():
@@ -40,10 +41,8 @@ def hazards(laws: Mapping[str, Law], table: LifeTable) -> None:
 
 def law_rows(xlabel: str, names: list[str], columns: int = 1) -> list[Axes]:
     """Axes with one row for each law, the first at the top."""
-    _, grid = plt.subplots(
-        1, columns, sharex=True, sharey=True, squeeze=False, figsize=(WIDTH, 3.9)
-    )
-    axes = list(grid[0])
+    _, row = plt.subplots(1, columns, sharex=True, sharey=True, figsize=(WIDTH, 3.9))
+    axes = list(np.atleast_1d(row))
     axes[0].set_yticks(range(len(names)), [TITLES[name] for name in names])
     axes[0].set_ylim(len(names) - 0.5, -0.5)
     axes[columns // 2].set_xlabel(xlabel)
@@ -68,13 +67,8 @@ def score_ranges(scores: Mapping[str, pd.DataFrame], share: float) -> None:
 
 def hmd_scores(value: str = "per_age") -> dict[int, pd.DataFrame]:
     """For each last age, a row for each population and sex, and a column for each law."""
-    rows = results("after-100-scores")
-    return {
-        last: rows[rows["last"] == last]
-        .pivot(index=["population", "sex"], columns="law")[value]
-        .astype(float)
-        for last in LAST_AGES
-    }
+    rows = results("after-100-scores").set_index(["last", "population", "sex", "law"])
+    return {last: rows[value][last].unstack("law").astype(float) for last in LAST_AGES}
 
 
 def lexis() -> None:

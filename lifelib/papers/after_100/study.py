@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +9,12 @@ import scipy
 
 from lifelib.fitting.fit import fit_quietly
 from lifelib.laws import Law, catalogue
-from lifelib.papers.after_100.populations import YEARS
-from lifelib.papers.sources import SEVENTEEN, SEXES, hmd_table
+from lifelib.papers.after_100.populations import deaths_from, gather
+from lifelib.papers.sources import counts_of, raw_table
+from lifelib.papers.tomaschitz.study import FINAL_SLOPES
 from lifelib.tables import LifeTable, TableCollection
-from lifelib.tables.regrouping import highest_open_age
+from lifelib.tables.inheritance import shared_labels
+from lifelib.tables.pooling import pool
 
 LAST_AGES = (90, 95, 100)
 # The first age used. A paper's law starts where its paper does; Weon's starts at α.
@@ -22,26 +23,18 @@ FIRST_AGES = {
     "gamma-gompertz": 70, "siler": 0, "heligman-pollard": 0, "lin": 30, "weon": None,
     "broken-exponential": 1,
 }  # fmt: skip
-_AS_IN_THE_PAPER = {"factors": 5, "final_slope": 0.061}
+_AS_IN_THE_PAPER = {"factors": 5, "final_slope": FINAL_SLOPES["total"]}
 
 
 def pooled(tables: Iterable[LifeTable], open_age: float | None = None) -> LifeTable:
     """One table from the raw counts of several years of one population."""
-    own: list[Any] = list(tables)
-    if missing := [table.label for table in own if table.deaths is None]:
-        raise ValueError(f"deaths and exposures are needed for {missing[0]}")
-    counts: Any = own[0].age, sum(t.deaths for t in own), sum(t.exposure for t in own)
-    table = LifeTable.from_counts(
-        *counts, sex=own[0].sex, open_age=open_age or highest_open_age(*counts)
-    )
-    period = own[0].year, own[-1].year
-    return replace(table, population=own[0].population, period=period, source=own[0].source)
+    table = pool(tables)
+    return replace(raw_table(table, open_age), **shared_labels([table])) if open_age else table
 
 
-def fit_up_to(name: str, table: Any, last: int) -> Law | None:
+def fit_up_to(name: str, table: LifeTable, last: int) -> Law | None:
     """The law fitted to the deaths at ages up to `last`, or None if it cannot be."""
-    counts = table.age, table.deaths, table.exposure
-    seen = LifeTable.from_counts(*counts, sex=table.sex, open_age=last + 1, open_ended=True)
+    seen = raw_table(table, open_age=last + 1)
     law, first = catalogue()[name], FIRST_AGES[name]
     options = _AS_IN_THE_PAPER if name == "broken-exponential" else {}
     try:
@@ -56,31 +49,30 @@ def fit_all(table: LifeTable, last: int) -> dict[str, Law]:
     return {name: law for name in FIRST_AGES if (law := fit_up_to(name, table, last))}
 
 
-def score(law: Law, table: Any, last: int) -> dict[str, float]:
-    """On the closed ages above `last`. A death after a law's limit makes the deviance infinite."""
-    above = (table.age > last) & (table.age < table.age[-1])
-    deaths = table.deaths[above]
-    expected = table.exposure[above] * np.nan_to_num(law.death_rate(table.age[above]))
-    deviance = 2 * scipy.special.kl_div(deaths, expected).sum()
+def score(law: Law, table: LifeTable, last: int) -> dict[str, float]:
+    """How well a law predicts the deaths D at the n closed ages above `last`.
+
+    It expects λ = E m of them, and scores (2/n) Σ (D ln(D/λ) − D + λ), the deviance for each age.
+    A death after a law's limit makes that infinite. Chapter 8, "A fair test".
+    """
+    hidden = (table.age > last) & (table.age < table.age[-1])
+    D, E = (column[hidden] for column in counts_of(table))
+    expected = E * np.nan_to_num(law.death_rate(table.age[hidden]))
     return {
-        "per_age": deviance / above.sum(),
-        "actual_over_expected": deaths.sum() / expected.sum(),
+        "per_age": 2 * scipy.special.kl_div(D, expected).mean(),
+        "actual_over_expected": D.sum() / expected.sum(),
     }
 
 
 def run(hmd: TableCollection) -> dict[str, pd.DataFrame]:
     rows, counts = [], []
-    for code in SEVENTEEN:
-        for sex in SEXES:
-            table: Any = pooled(hmd_table(hmd, code, year, sex) for year in YEARS)
-            whose = {"population": code, "sex": sex}
-            deaths = {f"from_{x}": table.deaths[table.age >= x].sum() for x in (100, 105, 110)}
-            counts.append(whose | deaths | {"source": table.source})
-            for last in LAST_AGES:
-                laws = fit_all(table, last)
-                for name in FIRST_AGES:
-                    scores = score(laws[name], table, last) if name in laws else {}
-                    rows.append(
-                        whose | {"last": last, "law": name, "fitted": name in laws} | scores
-                    )
+    for (_, code, sex), table in gather(hmd, "period").items():
+        whose = {"population": code, "sex": sex}
+        deaths = {f"from_{age}": deaths_from(table, age) for age in (100, 105, 110)}
+        counts.append(whose | deaths | {"source": table.source})
+        for last in LAST_AGES:
+            laws = fit_all(table, last)
+            for name in FIRST_AGES:
+                scores = score(laws[name], table, last) if name in laws else {}
+                rows.append(whose | {"last": last, "law": name, "fitted": name in laws} | scores)
     return {"after-100-scores": pd.DataFrame(rows), "after-100-deaths": pd.DataFrame(counts)}

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from lifelib.forecasting import forecast
-from lifelib.papers.sources import SEVENTEEN, SEXES, hmd_table, latest_year
+from lifelib.papers.sources import COUNTRIES_AND_SEXES, hmd_table, latest_year
 from lifelib.tables import LifeTable, TableCollection
 
 FIRST_YEAR, LAST_BEFORE_COVID, LAST_YEAR = 1960, 2019, 2022
@@ -20,14 +20,13 @@ METHODS = ["no change", "straight line", *MODELS]
 
 def run(hmd: TableCollection) -> dict[str, pd.DataFrame]:
     rows = []
-    for code in SEVENTEEN:
+    for code, sex in COUNTRIES_AND_SEXES:
         years = range(FIRST_YEAR, min(latest_year(hmd, code), LAST_YEAR) + 1)
-        for sex in SEXES:
-            tables = {year: hmd_table(hmd, code, year, sex) for year in years}
-            for origin in ORIGINS:
-                for window, first in [("from 1960", FIRST_YEAR), ("last 20 years", origin - 19)]:
-                    whose = {"population": code, "sex": sex, "origin": origin, "window": window}
-                    rows += [whose | row for row in errors(tables, first, origin)]
+        tables = {year: hmd_table(hmd, code, year, sex) for year in years}
+        for origin in ORIGINS:
+            for window, first in [("from 1960", FIRST_YEAR), ("last 20 years", origin - 19)]:
+                whose = {"population": code, "sex": sex, "origin": origin, "window": window}
+                rows += [whose | row for row in errors(tables, first, origin)]
     return {"backtest": pd.DataFrame(rows).round(3)}
 
 
@@ -35,14 +34,11 @@ def errors(tables: Mapping[int, LifeTable], first: int, origin: int) -> Iterator
     """Each method's e25 less the true one, and whether its 80% interval held, in chosen years."""
     actual = pd.Series({year: table.life_expectancy(AGES[0]) for year, table in tables.items()})
     seen = actual.loc[first:origin]
-    futures = {
-        name: forecast(name, [tables[year] for year in seen.index], max(tables), AGES)
-        .life_expectancy(level=LEVEL)
-        for name in MODELS
-    }  # fmt: skip
+    past, end = [tables[year] for year in seen.index], max(tables)
+    futures = {way: forecast(way, past, end, AGES).life_expectancy(level=LEVEL) for way in MODELS}
     slope = seen.diff().mean()
     targets = {origin + ahead for ahead in HORIZONS if origin + ahead < LAST_BEFORE_COVID}
-    for year in sorted(targets | set(range(LAST_BEFORE_COVID, max(tables) + 1))):
+    for year in sorted(targets | set(range(LAST_BEFORE_COVID, end + 1))):
         estimates = [seen[origin], seen[origin] + slope * (year - origin)]
         estimates += [futures[name].loc[year, "estimate"] for name in MODELS]
         held = {

@@ -1,14 +1,20 @@
 """Figures 3-9 and Tables 1-2, from our results and, if at hand, the HMD's own points."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from lifelib.display.style import COLORS, label_ends, new_plot, panels, time_colors
 from lifelib.display.tabular import Html, show_table
 from lifelib.laws import Kannisto
+from lifelib.laws.base import Array
 from lifelib.papers.bongaarts import claims, study
-from lifelib.papers.sources import COUNTRIES, hmd_title, own_hmd, published, results
+from lifelib.papers.drawing import dots, side_by_side, years_of
+from lifelib.papers.entries import printed
+from lifelib.papers.sources import COUNTRIES, SEXES, hmd_title, own_hmd, published, results
 from lifelib.readers import load, load_causes
 from lifelib.tables import LifeTable
 from lifelib.tables.averages import moving_average
@@ -30,9 +36,7 @@ def _countries(
 ) -> None:
     """One thin line a country and a thick mean, by each method."""
     axes = panels(ylabel, ylabel, xlabel="Year", xlim=(1960, 2013), xticks=range(1960, 2001, 10))
-    for ax, method, words in zip(
-        axes, ["fit", "cause"], ["the logistic fit", "cause"], strict=True
-    ):
+    for ax, method, words in [(axes[0], "fit", "the logistic fit"), (axes[1], "cause", "cause")]:
         lines = scale * study.by_year(column, method).loc[: study.LAST_YEAR]
         ax.plot(lines, color="#BBBBBB", linewidth=0.8)
         ends = {"Mean": (2000.0, lines.loc[2000].mean(), "#000000")}
@@ -67,67 +71,58 @@ def _swedish_table(year: int) -> LifeTable | None:
     return None if hmd is None else moving_average(hmd.select(population="SWE", sex="female"), year)
 
 
-def _danish_tables() -> list[tuple[str, LifeTable, LifeTable]]:
-    """A name, all deaths and senescent deaths, for the first and last periods."""
-    tables = [load("denmark-causes").get(year=year, sex="female") for year in (1945, 1985)]
-    return [
-        (
-            t.label.split(", ")[1],
-            t,
-            study.quiet_senescent_table(t, background_from_causes(t, load_causes())),
-        )
-        for t in tables
-    ]
+def _denmark(year: int) -> tuple[LifeTable, Array]:
+    """A table for females, and its background rates."""
+    table = load("denmark-causes").get(year=year, sex="female")
+    return table, background_from_causes(table, load_causes())
 
 
-def _draw_rates(ax: Axes, table: LifeTable, senescent: LifeTable, color: str) -> None:
-    age = np.arange(25, 80) + 0.5
-    ax.plot(age, table.mx[25:80], "o", color=color, fillstyle="none", markersize=3, mew=0.6)
-    ax.plot(
-        age, np.where(senescent.mx[:55] > 0, senescent.mx[:55], np.nan), "o", color=color, ms=2.5
-    )
+def _draw_rates(ax: Axes, table: LifeTable, background: ArrayLike, color: str) -> None:
+    """At ages 25 to 79: open points for all deaths, and filled ones for senescent deaths."""
+    age, senescent = np.arange(25, 80) + 0.5, study.quiet_senescent_table(table, background).mx[:55]
+    dots(ax, age, table.mx[25:80], color, 3, fillstyle="none", markeredgewidth=0.6)
+    dots(ax, age, np.where(senescent > 0, senescent, np.nan), color, 2.5)
+
+
+def _draw_line(ax: Axes, row: Any, style: str, color: str, label: str) -> None:
+    ends = np.array([25, 80])
+    rates = np.exp(row["intercept"] + row["slope"] * ends)
+    ax.plot(ends, rates, style, color=color, linewidth=1.1, label=label)
 
 
 def figure_4() -> None:
     top, bottom = panels(*["Deaths per person-year"] * 2, log=True, xlim=(24, 81), ylim=(5e-5, 0.2))
-    ends = np.array([25, 80])
-    for year, color in zip((1960, 2000), time_colors(2), strict=True):
+    for year, danish_year, color in zip((1960, 2000), (1945, 1985), time_colors(2), strict=True):
         for method, style in [("cause", "-"), ("fit", "--")]:
-            row = _sweden(method, year)
-            line = np.exp(row["intercept"] + row["slope"] * ends)
-            top.plot(ends, line, style, color=color, linewidth=1.1, label=f"{year}, by {method}")
+            _draw_line(top, _sweden(method, year), style, color, f"{year}, by {method}")
         if (table := _swedish_table(year)) is not None:
-            senescent = study.quiet_senescent_table(table, _sweden("fit", year)["background"])
-            _draw_rates(top, table, senescent, color)
+            _draw_rates(top, table, _sweden("fit", year)["background"], color)
+        danish, rates = _denmark(danish_year)
+        _draw_rates(bottom, danish, rates, color)
+        _draw_line(bottom, study.senescent_summary(danish, rates), "-", color, years_of(danish))
     top.set_title(hmd_title("Swedish females", table is not None))
-    for (name, danish, senescent), color in zip(_danish_tables(), time_colors(2), strict=True):
-        _draw_rates(bottom, danish, senescent, color)
-        row = study.senescent_summary(danish, background_from_causes(danish, load_causes()))
-        bottom.plot(
-            ends, np.exp(row["intercept"] + row["slope"] * ends), color=color, lw=1.1, label=name
-        )
     bottom.set_title(DANISH)
     for ax in (top, bottom):
         ax.legend(loc="upper left")
 
 
-def _draw_deaths(ax: Axes, senescent: LifeTable, color: str, label: str | None = None) -> None:
-    share = senescent.dx[:-1] / senescent.lx[0]
-    ax.plot(senescent.age[:-1] + 0.5, share, "o", color=color, markersize=2.5, label=label)
+def _senescent_deaths(table: LifeTable, background: ArrayLike) -> tuple[Array, Array]:
+    senescent = study.quiet_senescent_table(table, background)
+    return senescent.age[:-1] + 0.5, senescent.dx[:-1] / senescent.lx[0]
 
 
 def figure_6() -> None:
     top, bottom = panels(*["Share dying at each age"] * 2, xlim=(25, 110), ylim=(0, 0.05))
     age = np.arange(25, 111)
-    for year, color in zip((1960, 2000), time_colors(2), strict=True):
+    for year, danish_year, color in zip((1960, 2000), (1945, 1985), time_colors(2), strict=True):
         row = _sweden("fit", year)
         law = Kannisto(row["a"], row["b"])
         top.plot(age, law.density(age) / law.survival(25), color=color, label=str(year))
         if (table := _swedish_table(year)) is not None:
-            _draw_deaths(top, study.quiet_senescent_table(table, row["background"]), color)
+            dots(top, *_senescent_deaths(table, row["background"]), color, 2.5)
+        danish, rates = _denmark(danish_year)
+        dots(bottom, *_senescent_deaths(danish, rates), color, 2.5, label=years_of(danish))
     top.set_title(hmd_title("Swedish females, logistic", table is not None))
-    for (name, _, senescent), color in zip(_danish_tables(), time_colors(2), strict=True):
-        _draw_deaths(bottom, senescent, color, name)
     bottom.set_title(DANISH)
     for ax in (top, bottom):
         ax.legend(loc="upper left")
@@ -156,55 +151,40 @@ def figure_9() -> None:
 
 
 def table_1() -> Html:
-    both = {
-        "paper": published("bongaarts-tables").set_index("measure"),
-        "ours": claims.table_1(study.means()),
-    }
-    names = {"1960": "1960", "2000": "2000", "gain": "Gain", "pace": "Gain a year"}
-    frame = pd.DataFrame(
-        {(names[k], whose): rows[k] for k in names for whose, rows in both.items()}
+    his, ours = published("bongaarts-tables").set_index("measure"), claims.table_1(study.means())
+    headings = {"1960": "1960", "2000": "2000", "gain": "Gain", "pace": "Gain a year"}
+    frame = side_by_side(headings, {"paper": his, "ours": ours}).rename(study.MEASURES)
+    formats = [".1f", ".2f"] * 2 + [".2f"] * 2 + [".3f"] * 2
+    caption = (
+        "Females, mean of 17 countries, in years. Published values, with the first row by cause, "
+        "beside our estimates on the HMD, with it by the fit."
     )
-    return show_table(
-        frame.rename(index=study.MEASURES).rename_axis(None),
-        [".1f", ".2f"] * 2 + [".2f"] * 2 + [".3f"] * 2,
-        "Females, mean of 17 countries, in years. Published "
-        "values, with the first row by cause, beside our estimates on the HMD, with it by the fit.",
-        title="Bongaarts's Table 1.",
-    )
+    return show_table(frame.rename_axis(None), formats, caption, title="Bongaarts's Table 1.")
 
 
 def table_2() -> Html:
-    printed = published("bongaarts-tables").set_index("measure")
-    ours = claims.against_senescent(study.means())
-    frame = pd.DataFrame(
-        {
-            (name.title(), whose): values
-            for name in ("level", "trend")
-            for whose, values in [
-                ("paper", printed[name].str.replace("-", "−")),
-                ("ours", ours[name]),
-            ]
-        }
+    his = published("bongaarts-tables").set_index("measure").replace("-", "−", regex=True)
+    both = {"paper": his, "ours": claims.against_senescent(study.means())}
+    frame = side_by_side({"level": "Level", "trend": "Trend"}, both).drop("es")
+    frame = frame.rename(study.MEASURES).rename_axis(None)
+    caption = (
+        "Each measure against senescent life expectancy. The published signs, beside our gaps in "
+        "years: in mean level, and in gain, for 1960–2000."
     )
-    return show_table(
-        frame.drop("es").rename(index=study.MEASURES).rename_axis(None),
-        "+.1f",
-        "Each measure against senescent life expectancy. The "
-        "published signs, beside our gaps in years: in mean level, and in gain, for 1960–2000.",
-        title="Bongaarts's Table 2.",
-    )
+    return show_table(frame, "+.1f", caption, title="Bongaarts's Table 2.")
 
 
 def since_2000() -> None:
     """Both sexes to the latest common year, with the paper's pace carried on from 2000."""
     ax = new_plot("Senescent life expectancy (years)", "Year", xlim=(1960, 2029))
-    ends = {}
-    for sex in ("female", "male"):
+    pace, ends = printed("bongaarts")["pace"], {}
+    for sex in SEXES:
         es = study.means(sex)["es"]
         ax.plot(es, "o", color=COLORS[sex], markersize=2.5)
         span = np.array([2000, es.index[-1]])
-        ax.plot(span, es[2000] + 0.154 * (span - 2000), color=COLORS["total"], linewidth=1,
-                label="1.54 years a decade from 2000" if sex == "female" else None)  # fmt: skip
+        line = es[2000] + pace * (span - 2000) / 10
+        label = f"{pace} years a decade from 2000" if sex == "female" else None
+        ax.plot(span, line, color=COLORS["total"], linewidth=1, label=label)
         ends[f"{sex.title()}s"] = (es.index[-1], es.iloc[-1], COLORS[sex])
     ax.set_title("Mean of 17 countries, by the fit")
     ax.legend(loc="upper left")

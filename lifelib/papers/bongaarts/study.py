@@ -11,13 +11,12 @@ import scipy
 from numpy.typing import ArrayLike
 
 from lifelib.fitting.methods.bongaarts import fit_with_free_constant, implausibility
-from lifelib.papers.sources import SEVENTEEN, Results, hmd_table, latest_year
+from lifelib.papers.sources import SEVENTEEN, SEXES, Results, hmd_table, latest_year
 from lifelib.papers.sources import results as stored_results
 from lifelib.tables import LifeTable, TableCollection
 from lifelib.tables.averages import mean_table
 from lifelib.tables.senescence import BackgroundWarning, background_from_causes, senescent_table
 
-CODES = SEVENTEEN
 FIRST_YEAR, LAST_YEAR = 1960, 2000
 MEASURES = {
     "es": "Senescent life expectancy",
@@ -35,9 +34,9 @@ _FEWEST_YEARS = 3
 
 
 def run(hmd: TableCollection) -> dict[str, pd.DataFrame]:
-    """By the fit."""
+    """With the background from a fitted law, which needs no causes of death."""
     rows, others = [], []
-    for code, sex, tables in _series(hmd, CODES):
+    for code, sex, tables in _series(hmd, SEVENTEEN):
         for year in range(FIRST_YEAR, max(tables) - 1):
             table = mean_table([tables[each] for each in _window(year)])
             a, b, c = fit_with_free_constant(table).parameters.values()
@@ -54,7 +53,8 @@ def run(hmd: TableCollection) -> dict[str, pd.DataFrame]:
 def run_by_cause(hmd: TableCollection, causes: pd.DataFrame) -> dict[str, pd.DataFrame]:
     rows = []
     by_year = dict(list(causes.groupby(["population", "sex", "year"])))
-    for code, sex, tables in _series(hmd, [c for c in CODES if c in set(causes["population"])]):
+    covered = [code for code in SEVENTEEN if code in set(causes["population"])]
+    for code, sex, tables in _series(hmd, covered):
         yearly = {
             year: background_from_causes(table, by_year[code, sex, year])
             for year, table in tables.items()
@@ -85,7 +85,11 @@ def conventional(table: LifeTable) -> dict[str, float]:
 
 
 def senescent_summary(table: LifeTable, background: ArrayLike) -> dict[str, Any]:
-    """Mean and spread of senescent deaths, and a line through the log rates at 25-79."""
+    """The mean and spread of senescent deaths, and Gompertz's line through their rates.
+
+    The line is ln(m − background) = intercept + slope · x, by least squares at the middle of each
+    age from 25 to 79. Chapter 6, "The senescent life table".
+    """
     senescent = quiet_senescent_table(table, background)
     used = (senescent.age < 80) & (senescent.mx > 0)
     line = scipy.stats.linregress(senescent.age[used] + 0.5, np.log(senescent.mx[used]))
@@ -124,7 +128,9 @@ def means(sex: str = "female", results: Results = stored_results) -> pd.DataFram
 def pace_errors(sex: str, method: str, results: Results = stored_results) -> pd.DataFrame:
     """His closing claim: carry e0 on at each measure's pace since 1960, as far as the data go.
 
-    Gives the mean absolute error over the countries, with a row for each year of setting out.
+    From the year T, a measure M predicts that e0 rises by (M(T) − M(1960)) / (T − 1960) a year.
+    Gives the mean absolute error over the countries, with a row for each T.
+    Chapter 10, "Was Bongaarts right?".
     """
     es = by_year("es", method, sex, results)
     measures = {name: by_year(name, "fit", sex, results).dropna()[es.columns] for name in MEASURES}
@@ -151,13 +157,13 @@ def _estimators(table: LifeTable) -> Iterator[dict[str, Any]]:
 
 
 def _window(year: int) -> range:
+    """The five years over which he averages the rates."""
     return range(year - 2, year + 3)
 
 
 def _series(
     hmd: TableCollection, codes: list[str]
 ) -> Iterator[tuple[str, str, dict[int, LifeTable]]]:
-    for code in codes:
-        for sex in ("female", "male"):
-            years = range(FIRST_YEAR - 2, max(latest_year(hmd, code), LAST_YEAR + 2) + 1)
-            yield code, sex, {year: hmd_table(hmd, code, year, sex) for year in years}
+    for code, sex in product(codes, SEXES):
+        years = range(FIRST_YEAR - 2, max(latest_year(hmd, code), LAST_YEAR + 2) + 1)
+        yield code, sex, {year: hmd_table(hmd, code, year, sex) for year in years}

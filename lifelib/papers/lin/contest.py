@@ -1,4 +1,7 @@
-"""The paper's contest with Gompertz's law: fit at ages 30-90, test at 91-100."""
+"""The paper's contest: fit both laws at ages 30-90, and test them at 91-100.
+
+Chapter 3, "The contest with Gompertz".
+"""
 
 from collections.abc import Callable
 from typing import cast

@@ -1,6 +1,6 @@
 """The paper's figures and tables, from our results and, if at hand, the HMD's own points."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -10,14 +10,14 @@ from matplotlib.axes import Axes
 
 from lifelib.display.style import COLORS, WIDTH, label_ends, log_scale, panels, time_colors
 from lifelib.display.tabular import Html, show_table
-from lifelib.laws import Gompertz
+from lifelib.laws import Gompertz, Lin
+from lifelib.papers.drawing import HAZARD, dots, side_by_side
 from lifelib.papers.lin import contest, study
 from lifelib.papers.sources import hmd_title, own_hmd, published, results
 from lifelib.readers import load
 from lifelib.tables import LifeTable
 
 GAIN = "Yearly gain in R"
-HAZARD = "Hazard (per year)"
 
 
 def parameter_study(varied: str) -> None:
@@ -29,9 +29,8 @@ def parameter_study(varied: str) -> None:
         law = study.law_of(row)
         value = row.B / row.C if varied == "B/C" else getattr(row, varied)
         left.plot(years, law.survival(law.start + years), style, color=color)
-        right.plot(
-            lives, law.normalised_survival(lives), style, color=color, label=f"{varied} = {value:g}"
-        )
+        label = f"{varied} = {value:g}"
+        right.plot(lives, law.normalised_survival(lives), style, color=color, label=label)
     left.set(xlabel="Years since the start", ylabel="Survival R")
     right.set_xlabel("Mean lives")
     right.legend(loc="upper right", handlelength=1.5, borderaxespad=0)
@@ -49,22 +48,18 @@ def parameter_table(sex: str) -> Html:
     ours = results("lin-fits").query("sex == @sex")
     rows = {}
     for row in study.published_parameters().query("sex == @sex").itertuples():
-        period = f"{row.first_year}–{row.last_year % 100}"
-        rows[f"{period}, paper"] = _table_row(row, np.nan)
+        rows[f"{row.first_year}–{row.last_year % 100}, paper"] = _table_row(row, np.nan)
         for fit in ours[ours["last_year"] == row.last_year].itertuples():
-            rows[f"{fit.first_year}–{fit.last_year % 100}, our {fit.method}"] = _table_row(
-                fit, fit.e30
-            )
+            label = f"{fit.first_year}–{fit.last_year % 100}, our {fit.method}"
+            rows[label] = _table_row(fit, fit.e30)
     frame = pd.DataFrame(rows, index=["A (%)", "B (%)", "C", "D", "B/C (‰)", "T", "e30"]).T
-    return show_table(
-        frame,
-        [".2f"] * 5 + [".1f"] * 2,
-        f"Taiwanese {sex}s: published "
-        "values, and our estimates on the HMD by her regression and by fitting the solved curve. "
-        "T is the mean life that the parameters imply, and e30 is the life table's. "
-        "Where B is printed as 0.00, T takes it from B/C.",
-        title=f"Lin's Table 3.{2 if sex == 'male' else 3}.",
+    caption = (
+        f"Taiwanese {sex}s: published values, and our estimates on the HMD by her regression and "
+        "by fitting the solved curve. T is the mean life that the parameters imply, and e30 is the "
+        "life table's. Where B is printed as 0.00, T takes it from B/C."
     )
+    title = "Lin's Table 3.2." if sex == "male" else "Lin's Table 3.3."
+    return show_table(frame, [".2f"] * 5 + [".1f"] * 2, caption, title=title)
 
 
 def _table_row(row: Any, e30: float) -> list[float]:
@@ -77,10 +72,9 @@ def _over_time(ax: Axes, paper: pd.DataFrame, ours: pd.DataFrame, name: str) -> 
     for sex in study.SEXES:
         for rows, fill, whose in [(paper, "none", "paper"), (ours, "full", "ours")]:
             own = rows[rows["sex"] == sex]
-            ax.plot(
-                (own["first_year"] + own["last_year"]) / 2, own[name], "o-", color=COLORS[sex],
-                fillstyle=fill, markersize=5, linewidth=0.6, label=f"{sex.title()}s, {whose}",
-            )  # fmt: skip
+            year, label = (own["first_year"] + own["last_year"]) / 2, f"{sex.title()}s, {whose}"
+            style = {"linestyle": "-", "linewidth": 0.6, "fillstyle": fill, "label": label}
+            dots(ax, year, own[name], COLORS[sex], 5, **style)
 
 
 def figures_3_1_and_3_2() -> None:
@@ -111,55 +105,43 @@ def _taiwan(period: tuple[int, int], sex: str) -> LifeTable | None:
     return None if hmd is None else study.period_table(hmd, period, sex)
 
 
-def _stored(name: str, period: tuple[int, int], sex: str, method: str | None = None) -> Any:
-    rows = results(name).set_index(["first_year", "sex"]).sort_index().loc[[(period[0], sex)]]
-    return (rows if method is None else rows[rows["method"] == method]).iloc[0]
+def _stored_law(period: tuple[int, int], sex: str, method: str) -> Lin:
+    rows = results("lin-fits").set_index(["first_year", "sex", "method"])
+    return study.law_of(rows.loc[period[0], sex, method])
 
 
 def figure_3_3() -> None:
-    axes = panels(*[GAIN] * 4, heights=[1.6] * 4, xlim=(30, 102), ylim=(-0.002, 0.015))
+    *axes, bottom = panels(*[GAIN] * 4, heights=[1.6] * 4, xlim=(30, 102), ylim=(-0.002, 0.015))
     age = np.arange(30, 101)
-    for ax, letter, pair in zip(axes, "bcd", pairwise(study.PAPER_PERIODS), strict=False):
+    for ax, letter, (then, now) in zip(axes, "bcd", pairwise(study.PAPER_PERIODS), strict=True):
         for sex in study.SEXES:
-            before, after = (study.law_of(_stored("lin-fits", p, sex, "curve")) for p in pair)
-            gain = (after.survival(age) - before.survival(age)) / (pair[1][0] - pair[0][0])
+            before, after = _stored_law(then, sex, "curve"), _stored_law(now, sex, "curve")
+            gain = (after.survival(age) - before.survival(age)) / (now[0] - then[0])
             ax.plot(age, gain, color=COLORS[sex], label=f"{sex.title()}s")
-            earlier, later = (_taiwan(period, sex) for period in pair)
+            earlier, later = _taiwan(then, sex), _taiwan(now, sex)
             if earlier and later:
-                ax.plot(
-                    *study.yearly_improvement(earlier, later), "o", color=COLORS[sex], markersize=2
-                )
-        ax.set_title(
-            hmd_title(f"3.3{letter} Taiwan {pair[0][0]}–{pair[1][1]}", earlier is not None)
-        )
+                dots(ax, *study.yearly_improvement(earlier, later), COLORS[sex], 2)
+        ax.set_title(hmd_title(f"3.3{letter} Taiwan {then[0]}–{now[1]}", earlier is not None))
     for sex in study.SEXES:
         earlier, later = (load("japan").get(year=year, sex=sex) for year in (1980, 1990))
-        axes[3].plot(
-            *study.yearly_improvement(earlier, later), "o", color=COLORS[sex], markersize=2
-        )
-    axes[3].set_title("Japan 1980–1990: bundled official tables")
+        dots(bottom, *study.yearly_improvement(earlier, later), COLORS[sex], 2)
+    bottom.set_title("Japan 1980–1990: bundled official tables")
     axes[0].legend(loc="upper left")
 
 
 def improvement_table() -> Html:
-    keys = ["first_year", "last_year", "sex"]
-    both = {"paper": published("lin-improvement"), "ours": results("lin-improvement")}
-    frame = pd.DataFrame(
-        {
-            (f"{name}, {sex}s", whose): rows.set_index(keys)[name].xs(sex, level="sex")
-            for name in ("e30", "MA")
-            for sex in study.SEXES
-            for whose, rows in both.items()
-        }
-    ).sort_index()
+    both = {
+        whose: source("lin-improvement").pivot(index=["first_year", "last_year"], columns="sex")
+        for whose, source in [("paper", published), ("ours", results)]
+    }
+    headings = {(name, sex): f"{name}, {sex}s" for name in ("e30", "MA") for sex in study.SEXES}
+    frame = side_by_side(headings, both).sort_index()
     frame.index = [f"{first}–{last}" for first, last in frame.index]
-    return show_table(
-        frame,
-        [".2f"] * 4 + [".0f"] * 4,
-        "Taiwan: published values, and our estimates on the "
-        "HMD, carried on to 2021. e30 is the mean of two tables; MA is in years after 30.",
-        title="Lin's Table 3.4.",
+    caption = (
+        "Taiwan: published values, and our estimates on the HMD, carried on to 2021. e30 is the "
+        "mean of two tables; MA is in years after 30."
     )
+    return show_table(frame, [".2f"] * 4 + [".0f"] * 4, caption, title="Lin's Table 3.4.")
 
 
 def figure_of_mean_life_and_ma() -> None:
@@ -178,19 +160,16 @@ def figures_4_1_and_4_2() -> None:
             lines = contest.predictions(table)
         else:
             # Our fitted survival curve stands in for the observed one.
-            curve, lin = (
-                study.law_of(_stored("lin-fits", period, sex, m)) for m in ("curve", "regression")
-            )
-            rival = _stored("lin-gompertz", period, sex)
+            curve, lin = _stored_law(period, sex, "curve"), _stored_law(period, sex, "regression")
+            rival = results("lin-gompertz").set_index(["first_year", "sex"]).loc[period[0], sex]
             lines = {
                 "Lin": lin.hazard_at_survival(curve.survival(contest.AGES + 0.5)),
                 "Gompertz": Gompertz(rival.a, rival.b).death_rate(contest.AGES),
             }
         _draw_contest(ax, lines, table, hmd_title(f"4.{number} Taiwan, {sex}s", table is not None))
     japan = load("japan").get(year=1990, sex="male")
-    _draw_contest(
-        axes[2], contest.predictions(japan), japan, "Japan, males: bundled table and our fits"
-    )
+    title = "Japan, males: bundled table and our fits"
+    _draw_contest(axes[2], contest.predictions(japan), japan, title)
 
 
 def _draw_contest(ax: Axes, lines: dict[str, Any], table: LifeTable | None, title: str) -> None:
@@ -198,7 +177,7 @@ def _draw_contest(ax: Axes, lines: dict[str, Any], table: LifeTable | None, titl
     log_scale(ax)
     ax.axvspan(91, 101, color="#EEEEEE", zorder=0)
     if table is not None:
-        ax.plot(age, table.mx[30:101], "o", color=COLORS["data"], markersize=2)
+        dots(ax, age, table.mx[30:101], COLORS["data"], 2)
     for name, style in [("Lin", "-"), ("Gompertz", "--")]:
         ax.plot(age, lines[name], style, color=COLORS[name.lower()], linewidth=1.4)
     ax.set_title(title)
@@ -213,23 +192,19 @@ def contest_table(scale: str) -> Html:
         "HMD": ours.query("rates == 'life table'"),
         "raw": ours.query("rates == 'raw'"),
     }
-    frame = pd.DataFrame(
-        {
-            (f"{sex.title()}s {ages.replace('-', '–')}", whose): rows.query(
-                "scale == @scale and sex == @sex and ages == @ages",
-                local_dict={"scale": scale, "sex": sex, "ages": ages},
-            ).set_index("first_year")["winner"].str[0]
-            for sex in study.SEXES
-            for ages in contest.SPANS
-            for whose, rows in sources.items()
-        }
-    ).sort_index()  # fmt: skip
-    return show_table(
-        frame.rename_axis(None),
-        "",
-        "The law with the smaller "
-        f"mean squared error in {'the hazard' if scale == 'hazard' else 'q'}, L for Lin or G for "
-        "Gompertz, by the first year of each period. Published values for Taiwan, then our "
-        "estimates on the HMD's life tables and on its raw counts.",
-        title=f"Lin's Table 4.{1 if scale == 'hazard' else 2}.",
+    letters = {}
+    for whose, rows in sources.items():
+        winners = rows.query("scale == @scale").set_index(["first_year", "sex", "ages"])["winner"]
+        letters[whose] = winners.str[0].unstack(["sex", "ages"])
+    headings = {
+        (sex, ages): f"{sex.title()}s {ages.replace('-', '–')}"
+        for sex, ages in product(study.SEXES, contest.SPANS)
+    }
+    frame = side_by_side(headings, letters).sort_index().rename_axis(None)
+    number, quantity = {"hazard": ("4.1", "the hazard"), "q": ("4.2", "q")}[scale]
+    caption = (
+        f"The law with the smaller mean squared error in {quantity}, L for Lin or G for Gompertz, "
+        "by the first year of each period. Published values for Taiwan, then our estimates on the "
+        "HMD's life tables and on its raw counts."
     )
+    return show_table(frame, "", caption, title=f"Lin's Table {number}.")

@@ -12,7 +12,14 @@ from lifelib.fitting.methods.lin import survival_within
 from lifelib.laws import Lin
 from lifelib.laws.base import Array
 from lifelib.papers.lin import contest
-from lifelib.papers.sources import Results, converged_fit, hmd_table, published, spread_from
+from lifelib.papers.sources import (
+    Results,
+    converged_fit,
+    hmd_table,
+    published,
+    raw_table,
+    spread_from,
+)
 from lifelib.papers.sources import results as stored_results
 from lifelib.tables import LifeTable, TableCollection
 from lifelib.tables.averages import mean_table
@@ -24,30 +31,32 @@ PERIODS = PAPER_PERIODS + [(year, year + 1) for year in range(1995, 2021, 5)]
 METHODS = {"regression": "observed-survival", "curve": "log-rates"}
 # The paper compares the sexes' improvement over these ages.
 BANDS = {"gain_60_78": (60, 78), "gain_70_up": (70, 100), "gain_80_up": (80, 100)}
+# The contest uses no rate above age 100.
+_OPEN_AGE = 101
 
 
 def run(hmd: TableCollection) -> dict[str, pd.DataFrame]:
-    fits, rivals, gains, contests = [], [], [], []
-    for sex in SEXES:
-        tables = [period_table(hmd, period, sex) for period in PERIODS]
-        fits += [_keys(table) | _fit_row(table, method) for table in tables for method in METHODS]
-        rivals += [_keys(table) | contest.fit_both(table)[1].parameters for table in tables]
-        gains.append(improvements(tables).assign(sex=sex))
-        for table in tables:
-            for rates, version in {"life table": table, "raw": _raw(table)}.items():
-                contests.append(contest.errors(version).assign(**_keys(table), rates=rates))
+    tables = {(sex, period): period_table(hmd, period, sex) for sex in SEXES for period in PERIODS}
+    fits, rivals, contests, rematches = [], [], [], []
+    for (sex, period), table in tables.items():
+        whose, raw = _keys(table), raw_table(table, _OPEN_AGE)
+        fits += [whose | _fit_row(table, method) for method in METHODS]
+        rivals.append(whose | contest.fit_both(table)[1].parameters)
+        for rates, version in {"life table": table, "raw": raw}.items():
+            contests.append(contest.errors(version).assign(**whose, rates=rates))
+        rematches += _rematch([hmd_table(hmd, "TWN", year, sex) for year in period], raw)
+    gains = [improvements([tables[sex, p] for p in PERIODS]).assign(sex=sex) for sex in SEXES]
+    excess = [
+        _excess(row, tables[row.sex, (row.last_year - 1, row.last_year)])
+        for row in published_parameters().query("first_year >= 1970").itertuples()
+    ]
     return {
         "lin-fits": pd.DataFrame(fits),
         "lin-gompertz": pd.DataFrame(rivals),
         "lin-improvement": pd.concat(gains, ignore_index=True),
         "lin-contest": pd.concat(contests, ignore_index=True),
-        "lin-rematch": pd.DataFrame(
-            row for sex in SEXES for period in PERIODS for row in _rematch(hmd, period, sex)
-        ),
-        "lin-excess": pd.DataFrame(
-            _excess(row, period_table(hmd, (row.last_year - 1, row.last_year), row.sex))
-            for row in published_parameters().query("first_year >= 1970").itertuples()
-        ),
+        "lin-rematch": pd.DataFrame(rematches),
+        "lin-excess": pd.DataFrame(excess),
     }
 
 
@@ -58,10 +67,15 @@ def period_table(hmd: TableCollection, period: tuple[int, int], sex: str) -> Lif
 
 
 def yearly_improvement(earlier: LifeTable, later: LifeTable) -> tuple[Array, Array]:
-    """Ages from 30, and the gain in survival from 30 to each, per calendar year."""
+    """The ages x from 30, and the yearly improvement in survival to each.
+
+    That is (R₂(x) − R₁(x)) / (t₂ − t₁), where R(x) = l(x) / l(30) and t is the middle of a table's
+    years. Chapter 3, "Where survival improves fastest".
+    """
     end = min(len(earlier.age), len(later.age))
-    gain = later.lx[30:end] / later.lx[30] - earlier.lx[30:end] / earlier.lx[30]
-    return earlier.age[30:end], gain / (_middle(later) - _middle(earlier))
+    R1, R2 = (table.lx[30:end] / table.lx[30] for table in (earlier, later))
+    t1, t2 = (sum(_period(table)) / 2 for table in (earlier, later))
+    return earlier.age[30:end], (R2 - R1) / (t2 - t1)
 
 
 def improvements(tables: list[LifeTable]) -> pd.DataFrame:
@@ -69,16 +83,14 @@ def improvements(tables: list[LifeTable]) -> pd.DataFrame:
     rows = []
     for earlier, later in pairwise(tables):
         age, gain = yearly_improvement(earlier, later)
-        rows.append(
-            {
-                "first_year": _period(earlier)[0],
-                "last_year": _period(later)[1],
-                "e30": (earlier.ex[30] + later.ex[30]) / 2,
-                "MA": age[gain.argmax()] - 30 if gain.max() > 0 else np.nan,
-                **{name: gain[(age >= a) & (age <= b)].mean() for name, (a, b) in BANDS.items()},
-                "source": later.source,
-            }
-        )
+        row = {
+            "first_year": _period(earlier)[0],
+            "last_year": _period(later)[1],
+            "e30": (earlier.ex[30] + later.ex[30]) / 2,
+            "MA": age[gain.argmax()] - 30 if gain.max() > 0 else np.nan,
+        }
+        bands = {name: gain[(age >= a) & (age <= b)].mean() for name, (a, b) in BANDS.items()}
+        rows.append(row | bands | {"source": later.source})
     return pd.DataFrame(rows)
 
 
@@ -109,16 +121,12 @@ def contest_beside_paper(results: Results = stored_results) -> pd.DataFrame:
     return published("lin-contest").merge(ours.assign(ours=contest.winner(ours)), "left", keys)
 
 
-def _rematch(hmd: TableCollection, period: tuple[int, int], sex: str) -> list[dict[str, Any]]:
+def _rematch(years: list[LifeTable], raw: LifeTable) -> list[dict[str, Any]]:
     """Scores on the raw counts at 91-99, by the paper's method and by likelihood."""
-    years = [hmd_table(hmd, "TWN", year, sex) for year in period]
-    table, raw = pool(years), _raw(period_table(hmd, period, sex))
+    table = pool(years)
     whose = _keys(table) | {"modelled_from": min(map(spread_from, years))}
-    errors = {
-        name.lower(): np.mean((rates[61:70] - raw.mx[91:100]) ** 2)
-        for name, rates in contest.predictions(raw).items()
-        if name != "Lin alone"
-    }
+    predicted = pd.DataFrame(contest.predictions(raw), contest.AGES).loc[91:99]
+    errors = {k.lower(): np.mean((predicted[k] - raw.mx[91:100]) ** 2) for k in ("Lin", "Gompertz")}
     rows = [whose | {"method": "paper", "first_age": 30} | errors]
     for first in (30, 70, 80):
         scores = compare(["lin", "gompertz", "kannisto"], table, (first, 90), (91, 99))
@@ -138,10 +146,6 @@ def _period(table: LifeTable) -> tuple[int, int]:
     return table.period
 
 
-def _middle(table: LifeTable) -> float:
-    return sum(_period(table)) / 2
-
-
 def _keys(table: LifeTable) -> dict[str, Any]:
     first, last = _period(table)
     return {"sex": table.sex, "first_year": first, "last_year": last, "source": table.source}
@@ -150,11 +154,3 @@ def _keys(table: LifeTable) -> dict[str, Any]:
 def _fit_row(table: LifeTable, method: str) -> dict[str, Any]:
     law = cast(Lin, converged_fit("lin", table, method=METHODS[method]).law)
     return {"method": method, **law.parameters, "mean_life": law.mean_life(), "e30": table.ex[30]}
-
-
-def _raw(table: LifeTable) -> LifeTable:
-    if table.deaths is None or table.exposure is None:
-        raise ValueError("the HMD's 1x1 deaths and exposures for TWN are needed")
-    # The open group's rate is never used, so any positive number will close the table.
-    rates = np.append(table.deaths[:101] / table.exposure[:101], 1.0)
-    return LifeTable.from_rates(table.age[:102], rates, sex=table.sex)

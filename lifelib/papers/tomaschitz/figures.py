@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
@@ -15,7 +14,8 @@ from lifelib.display.tabular import Html, show_table
 from lifelib.fitting.methods.tomaschitz.survival import observed_survival
 from lifelib.laws import Law
 from lifelib.laws.base import Array
-from lifelib.papers.sources import converged_fit, observed, published, results
+from lifelib.papers.drawing import HAZARD, dots, side_by_side
+from lifelib.papers.sources import SEXES, converged_fit, observed, published, results
 from lifelib.papers.tomaschitz import claims, study
 from lifelib.readers import load
 from lifelib.tables import LifeTable
@@ -45,14 +45,15 @@ def _french() -> list[Series]:
 
 @cache
 def _australian() -> list[Series]:
-    tables = [load("australia").get(year=2006, sex=sex) for sex in ("female", "male")]
-    fits = [
-        converged_fit(study.LAW, t, ages=study.AGES, factors=5, final_slope=0.062) for t in tables
-    ]
-    return [Series(str(fit.table.sex), fit.law, fit.table, None) for fit in fits]
+    series = []
+    for sex in SEXES:
+        table, slope = load("australia").get(year=2006, sex=sex), study.FINAL_SLOPES[sex]
+        fit = converged_fit(study.LAW, table, ages=study.AGES, factors=5, final_slope=slope)
+        series.append(Series(sex, fit.law, table, None))
+    return series
 
 
-def _side_by_side(draw: Drawing, ylabels: list[str], legend: str) -> np.ndarray:
+def _two_countries(draw: Drawing, ylabels: list[str], legend: str) -> np.ndarray:
     heights = [2.7] + [0.95] * (len(ylabels) - 1)
     _, grid = plt.subplots(
         len(ylabels), 2, sharex=True, sharey="row", squeeze=False, height_ratios=heights,
@@ -80,7 +81,7 @@ def _line(ax: Axes, series: Series, values: Array, style: str = "-", named: bool
 
 
 def _dots(ax: Axes, series: Series, age: ArrayLike, values: ArrayLike) -> None:
-    ax.plot(age, values, "o", color=COLORS[series.sex], markersize=1.5)
+    dots(ax, age, values, COLORS[series.sex], 1.5)
 
 
 def _compare(axes: list[Axes], series: Series, of_survival: Callable[[Array], Array]) -> None:
@@ -110,7 +111,7 @@ def survival_figures() -> None:
         _compare([axes[0], axes[2]], series, lambda S: 1 - S)
 
     labels = ["S (solid) and F (dashed)", "S, % off", "F, % off"]
-    _log_axis(_side_by_side(draw, labels, "lower left"), 1e-5, 1.5)
+    _log_axis(_two_countries(draw, labels, "lower left"), 1e-5, 1.5)
 
 
 def cumulative_hazard_figures(log_age: bool = False) -> None:
@@ -118,7 +119,7 @@ def cumulative_hazard_figures(log_age: bool = False) -> None:
         _line(axes[0], series, series.law.cumulative_hazard(_AGE))
         _compare(axes, series, lambda S: -np.log(S))
 
-    grid = _side_by_side(draw, ["Cumulative hazard H", "H, % off"], "upper left")
+    grid = _two_countries(draw, ["Cumulative hazard H", "H, % off"], "upper left")
     _log_axis(grid, 2e-3, 30)
     if log_age:
         grid[0, 0].set(xscale="log", xlim=(0.5, 130))
@@ -132,7 +133,7 @@ def density_figures() -> None:
             survival = np.append(1, observed_survival(table, study.AGES)[1])
             _dots(axes[0], series, np.arange(109) + 0.5, -np.diff(survival))
 
-    _side_by_side(draw, ["Density f (per year)"], "upper left")[0, 0].set_ylim(0, 0.052)
+    _two_countries(draw, ["Density f (per year)"], "upper left")[0, 0].set_ylim(0, 0.052)
 
 
 def hazard_figures() -> None:
@@ -141,7 +142,7 @@ def hazard_figures() -> None:
         if (table := series.table) is not None:
             _dots(axes[0], series, np.arange(109) + 0.5, -np.log1p(-table.qx[:109]))
 
-    _log_axis(_side_by_side(draw, ["Hazard (per year)"], "upper left"), 2e-5, 3)
+    _log_axis(_two_countries(draw, [HAZARD], "upper left"), 2e-5, 3)
 
 
 def figure_14() -> None:
@@ -163,25 +164,16 @@ def figure_14() -> None:
 
 
 def table_1() -> Html:
-    printed, fits = published("tomaschitz-table-1").set_index("name"), study.france()
-    frame = pd.DataFrame(
-        {
-            (people.capitalize(), whose): values
-            for sex, people in claims.PEOPLE.items()
-            for whose, values in [
-                ("paper", printed[sex]),
-                ("ours", fits.loc["ours", sex][printed.index]),
-            ]
-        }
-    ).astype(float)
+    printed = published("tomaschitz-table-1").set_index("name")
+    both = {"paper": printed, "ours": study.france().loc["ours", printed.index].T}
+    frame = side_by_side({sex: people.capitalize() for sex, people in claims.PEOPLE.items()}, both)
     greek = frame.index.str.replace("alpha", "α").str.replace("beta", "β").str.replace("eta", "η")
-    return show_table(
-        frame.set_axis([claims.STATISTICS.get(name, name) for name in greek]),
-        ".3g",
-        "France, 2021: published values, rounded, beside "
-        "our estimates on the HMD, which used no starting values from the paper.",
-        title="Tomaschitz's Table 1.",
+    frame.index = [claims.STATISTICS.get(name, name) for name in greek]
+    caption = (
+        "France, 2021: published values, rounded, beside our estimates on the HMD, which used no "
+        "starting values from the paper."
     )
+    return show_table(frame, ".3g", caption, title="Tomaschitz's Table 1.")
 
 
 def table_2(sex: str) -> Html:
@@ -192,35 +184,22 @@ def table_2(sex: str) -> Html:
         "Table 1": study.table_2(study.published_law(sex), age),
         "ours": study.table_2(study.our_law(sex), age),
     }
-    headings = {"S": "Survival", "hazard": "Hazard", "p": "Lives a year more"}
-    frame = pd.DataFrame(
-        {(headings[k], v): rows[k] for k in headings for v, rows in versions.items()}
+    frame = side_by_side({"S": "Survival", "hazard": "Hazard", "p": "Lives a year more"}, versions)
+    frame = frame.map(lambda value: "∞" if np.isinf(value) else value).rename("{:g}".format)
+    caption = (
+        f"For {claims.PEOPLE[sex]}, by age. Published values, the same recomputed from his "
+        "Table 1, and our estimates on the HMD."
     )
-    frame = frame.map(lambda value: "∞" if np.isinf(value) else value)
-    return show_table(
-        frame.set_axis([f"{x:g}" for x in age]),
-        ["#.4g"] * 9,
-        f"For {claims.PEOPLE[sex]}, by age. Published "
-        "values, the same recomputed from his Table 1, and our estimates on the HMD.",
-        title="Tomaschitz's Table 2.",
-    )
+    return show_table(frame.rename_axis(None), "#.4g", caption, title="Tomaschitz's Table 2.")
 
 
 def factors_needed() -> None:
     ax = new_plot("Factors needed for 2%", "Year", ylim=(1.5, 10.5), yticks=range(2, 10))
-    rows = results("tomaschitz-factors")
     for sex, offset in [("female", -1.3), ("male", 1.3)]:
-        own = rows[rows["sex"] == sex]
-        counts = own.groupby(["year", "factors"]).size().reset_index(name="tables")
-        ax.scatter(
-            counts["year"] + offset,
-            counts["factors"],
-            9 * counts["tables"],
-            COLORS[sex],
-            alpha=0.45,
-            linewidths=0,
-        )
-        ax.plot(
-            own.groupby("year")["factors"].mean(), color=COLORS[sex], label=f"{sex.title()}s, mean"
-        )
+        rows = results("tomaschitz-factors").query("sex == @sex")
+        counts = rows.groupby(["year", "factors"]).size().reset_index(name="tables")
+        year, area = counts["year"] + offset, 9 * counts["tables"]
+        ax.scatter(year, counts["factors"], area, COLORS[sex], alpha=0.45, linewidths=0)
+        mean = rows.groupby("year")["factors"].mean()
+        ax.plot(mean, color=COLORS[sex], label=f"{sex.title()}s, mean")
     ax.legend(loc="upper left", ncols=2)

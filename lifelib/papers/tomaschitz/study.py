@@ -8,7 +8,7 @@ import pandas as pd
 from lifelib.fitting.fit import fit_quietly
 from lifelib.fitting.many import fit_many
 from lifelib.fitting.methods.tomaschitz.survival import observed_survival, statistics
-from lifelib.laws import BrokenExponential
+from lifelib.laws import BrokenExponential, Law
 from lifelib.papers.entries import printed
 from lifelib.papers.sources import SEVENTEEN, SEXES, Results, converged_fit, hmd_table, published
 from lifelib.papers.sources import results as stored_results
@@ -84,13 +84,14 @@ def _refits(count: int = 20, size: int = 400_000) -> pd.DataFrame:
         alive = np.cumsum(deaths[::-1])[::-1]
         table = LifeTable.from_survivors(age[alive > 0], alive[alive > 0], sex="male")
         fit = converged_fit(LAW, table, factors=5, final_slope=FINAL_SLOPES["male"])
-        worst = {
-            name: max(scores["worst_S"], scores["worst_F"])
-            for name, law in [("worst", fit.law), ("worst_of_truth", truth)]
-            for scores in [statistics(law, *observed_survival(table))]
-        }
+        worst = {"worst": _worst(fit.law, table), "worst_of_truth": _worst(truth, table)}
         rows.append(fit.parameters | worst)
     return pd.DataFrame(rows)
+
+
+def _worst(law: Law, table: LifeTable) -> float:
+    scores = statistics(law, *observed_survival(table))
+    return max(scores["worst_S"], scores["worst_F"])
 
 
 def _sexes(female: LifeTable, male: LifeTable) -> pd.DataFrame:
@@ -102,14 +103,10 @@ def _sexes(female: LifeTable, male: LifeTable) -> pd.DataFrame:
 
 def _factors_needed(hmd: TableCollection) -> pd.DataFrame:
     """Every tenth year in each of 17 countries."""
-    tables = [
-        hmd_table(hmd, code, year, sex)
-        for code in SEVENTEEN
-        for listed in [hmd.select(population=code, sex="male", cohort=False).to_frame()]
-        for year in sorted(set(listed["first_year"]) & set(range(1850, 2020, 10)))
-        for sex in SEXES
-    ]
-    fits = fit_many(LAW, tables, progress=False)[
-        ["population", "year", "sex", "factors", "converged"]
-    ]
-    return fits.assign(source=[table.source for table in tables])
+    tables = []
+    for code in SEVENTEEN:
+        listed = hmd.select(population=code, sex="male", cohort=False).to_frame()
+        years = sorted(set(listed["first_year"]) & set(range(1850, 2020, 10)))
+        tables += [hmd_table(hmd, code, year, sex) for year in years for sex in SEXES]
+    fits = fit_many(LAW, tables, progress=False).assign(source=[table.source for table in tables])
+    return fits[["population", "year", "sex", "factors", "converged", "source"]]

@@ -6,7 +6,7 @@ import pandas as pd
 from lifelib.laws import Weibull
 from lifelib.papers.claims import Finding
 from lifelib.papers.entries import Beside, Values, findings, printed
-from lifelib.papers.sources import Results
+from lifelib.papers.sources import LAST_AGE, Results
 from lifelib.papers.weon_complementarity import study
 
 PAPER = "weon-complementarity"
@@ -67,7 +67,7 @@ def _see_saw(results: Results) -> Values:
     top = -law.beta1 / (2 * law.beta2)
     return {
         "top": top,
-        "rises_then_falls": line_rises and law.alpha < top < study.LAST_AGE,
+        "rises_then_falls": line_rises and law.alpha < top < LAST_AGE,
         "change_at_100": law.shape(100) - study.old_age_law(first).shape(100),
         "gain_at_60": at_60,
         "gain_at_100": at_100,

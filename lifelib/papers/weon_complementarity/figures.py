@@ -1,19 +1,22 @@
 """The figures of Section II, from our results and, if at hand, the HMD's own points."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from lifelib.display.style import COLORS, label_at, label_ends, new_plot, panels, time_colors
 from lifelib.display.tabular import Html, show_table
+from lifelib.papers.drawing import HAZARD, dots, years_of
 from lifelib.papers.entries import printed
-from lifelib.papers.sources import COUNTRIES, hmd_title, observed, results
+from lifelib.papers.sources import COUNTRIES, LAST_AGE, hmd_title, observed, results
 from lifelib.papers.weon_complementarity import claims, study
 from lifelib.papers.weon_limit.figures import (
     BENDING,
     BENDING_TICKS,
     COUNTRY_STYLE,
-    HAZARD,
+    OFFICIAL,
     SHAPE,
     Curve,
     bundled_curves,
@@ -25,15 +28,12 @@ from lifelib.papers.weon_limit.study import shape_points
 from lifelib.readers import load
 from lifelib.tables import LifeTable
 
-OFFICIAL = "Swiss females: bundled official tables and our fits"
-
 
 def figure_11() -> None:
     top = new_plot("Shape β(x)", "Age", xticks=[], yticks=[], xlim=(0, 1.25), ylim=(0, 1.25))
     age = np.linspace(0, 1.1)
-    for alpha, height, color in zip(
-        [0.6, 0.72, 0.84], [0.6, 0.8, 1.0], time_colors(3), strict=True
-    ):
+    alphas, heights = [0.6, 0.72, 0.84], [0.6, 0.8, 1.0]
+    for alpha, height, color in zip(alphas, heights, time_colors(3), strict=True):
         shape = height * np.where(age < alpha, age / alpha, 1 - 9 * height**4 * (age - alpha) ** 2)
         top.plot(age, 0.1 + shape, color=color)
         top.plot(alpha, 0.1 + height, "o", color=color, markersize=6)
@@ -54,15 +54,12 @@ def draw_piece_hazards(ax: Axes, rows: pd.DataFrame, table: LifeTable | None, ti
     """Each piece on its own ages, so that the jumps at the joins are not drawn over."""
     limit = min(study.old_age_law(rows).limit(), 135)
     for piece in rows.itertuples():
-        age = np.linspace(
-            max(piece.first_age, 0.5), limit if piece.last_age > 100 else piece.last_age, 300
-        )
+        end = limit if piece.last_age == LAST_AGE else piece.last_age
+        age = np.linspace(max(piece.first_age, 0.5), end, 300)
         hazard = study.hazard_of(piece, age)
         ax.plot(age, np.where(hazard > 0, hazard, np.nan), color=COLORS["weon"])
     if table is not None:
-        ax.plot(
-            table.age[:-1] + 0.5, table.mx[:-1], "o", color=COLORS["data"], markersize=2, zorder=1
-        )
+        dots(ax, table.age[:-1] + 0.5, table.mx[:-1], COLORS["data"], 2, zorder=1)
     for join in rows["first_age"][1:]:
         ax.axvline(join, color=COLORS["guide"], linestyle=":", linewidth=1)
     ax.set_title(title)
@@ -74,12 +71,8 @@ def _swiss_hazards(log: bool, xlim: tuple[float, float], ylim: tuple[float, floa
     title = hmd_title("Switzerland 2002", table is not None)
     draw_piece_hazards(top, study.pieces_for("CHE", 2002), table, title)
     official = load("switzerland").get(year=2000, sex="female")
-    draw_piece_hazards(
-        bottom,
-        study.pieces(official),
-        official,
-        "Swiss females 1998–2003: bundled table and our fit",
-    )
+    title = "Swiss females 1998–2003: bundled table and our fit"
+    draw_piece_hazards(bottom, study.pieces(official), official, title)
 
 
 def figure_13() -> None:
@@ -92,85 +85,66 @@ def figure_14() -> None:
 
 def piece_table() -> Html:
     both = {"paper": study.published_pieces(), "ours": study.pieces_for("CHE", 2002)}
-    frame = pd.DataFrame(
-        {
-            f"{piece.first_age}–{piece.last_age}, {whose}": piece[
-                [*study.COEFFICIENTS, "r_squared"]
-            ]
-            for row in range(3)
-            for whose, rows in both.items()
-            for piece in [rows.astype(object).iloc[row]]
-        }
-    ).T.astype(float)
-    frame.columns = ["β₀", "β₁", "β₂", "β₃", "R²"]
+    headings = claims.SYMBOLS | {"r_squared": "R²"}
+    lines = {
+        f"{first}–{last}, {whose}": rows.reindex(columns=list(headings)).loc[row]
+        for row, (first, last, _) in enumerate(study.PIECES)
+        for whose, rows in both.items()
+    }
+    frame = pd.DataFrame(lines).T.rename(columns=headings)
     caption = "Switzerland, 2002, both sexes: published values, and our estimates on the HMD."
     return show_table(frame.rename_axis("Ages"), [".3f", ".4f", ".5f", ".5f", ".4f"], caption)
 
 
 def figure_3_for_2002() -> None:
     shapes, hazards, bundled = panels(SHAPE, HAZARD, HAZARD, heights=[2.0] * 3)
-    curves = [
-        Curve(
-            COUNTRIES[code], study.old_age_law(study.pieces_for(code, 2002)), observed(code, 2002)
-        )
-        for code in ("SWE", "CHE")
-    ]
-    draw_hazards(hazards, curves, title_for("3B", curves), time_colors(2))
-    official = bundled_curves("sweden", [1993], "Sweden 1993") + bundled_curves(
-        "switzerland", [2000], "Switzerland 1998–2003"
-    )
-    draw_hazards(bundled, official, "Females: bundled official tables and our fits", time_colors(2))
+    laws = {code: study.old_age_law(study.pieces_for(code, 2002)) for code in ("SWE", "CHE")}
+    curves = [Curve(COUNTRIES[code], law, observed(code, 2002)) for code, law in laws.items()]
+    draw_hazards(hazards, curves, title_for("3B", curves))
+    official = bundled_curves("sweden", [1993], "Sweden 1993")
+    official += bundled_curves("switzerland", [2000], "Switzerland 1998–2003")
+    draw_hazards(bundled, official, "Females: bundled official tables and our fits")
     draw_shapes(shapes, curves, title_for("3A", curves), first=80)
+
+
+def _draw_history(ax: Axes, history: list[tuple[str, pd.DataFrame, LifeTable | None]]) -> None:
+    """For each name, its three pieces, a diamond at α, and its table's points if there are any."""
+    ends = {}
+    for (name, rows, table), color in zip(history, time_colors(len(history)), strict=True):
+        alpha, last = rows["alpha"].iloc[0], rows["last_used"].iloc[-1]
+        if table is not None:
+            dots(ax, *shape_points(table, 0, last), color, 1.3)
+        for piece in rows.itertuples():
+            age = np.linspace(max(piece.first_age, 1), piece.last_used)
+            ax.plot(age, study.polynomial_of(piece)(age), color=color, linewidth=1)
+        at_alpha = study.polynomial_of(rows[rows["first_age"] <= alpha].iloc[-1])(alpha)
+        ax.plot(alpha, at_alpha, "D", color=color, markersize=5, markeredgecolor="black")
+        ends[name] = (last, study.old_age_law(rows).shape(last), color)
+    label_ends(ax, ends, column=LAST_AGE)
 
 
 def figure_15() -> None:
     top, bottom = panels(SHAPE, SHAPE, xlim=(0, 128), ylim=(0, 12.3))
-    years = [1876, 1900, 1920, 1940, 1960, 1980, 2002]
-    tables = [observed("CHE", year) for year in years]
-    histories: dict[Axes, list[tuple[str, pd.DataFrame, LifeTable | None]]] = {
-        top: [(str(y), study.pieces_for("CHE", y), t) for y, t in zip(years, tables, strict=True)],
-        bottom: [
-            (table.label.split(", ")[1], study.pieces(table), table)
-            for year in (1878, 1920, 1960, 2000)
-            for table in [load("switzerland").get(year=year, sex="female")]
-        ],
-    }
-    for ax, history in histories.items():
-        ends = {}
-        for (name, rows, table), color in zip(history, time_colors(len(history)), strict=True):
-            last = rows["last_used"].iloc[-1]
-            if table is not None:
-                ax.plot(*shape_points(table, 0, last), "o", color=color, markersize=1.3)
-            for piece in rows.itertuples():
-                age = np.linspace(max(piece.first_age, 1), piece.last_used)
-                ax.plot(age, study.polynomial_of(piece)(age), color=color, linewidth=1)
-            alpha = rows["alpha"].iloc[0]
-            at_alpha = study.polynomial_of(rows.iloc[1 if alpha < 80 else 2])(alpha)
-            ax.plot(alpha, at_alpha, "D", color=color, markersize=5, markeredgecolor="black")
-            ends[name] = (last, study.polynomial_of(rows.iloc[2])(last), color)
-        label_ends(ax, ends, column=109)
-    top.set_title(hmd_title("Switzerland", any(tables)))
+    tables = {year: observed("CHE", year) for year in (1876, 1900, 1920, 1940, 1960, 1980, 2002)}
+    _draw_history(top, [(str(y), study.pieces_for("CHE", y), tables[y]) for y in tables])
+    official = [load("switzerland").get(year=y, sex="female") for y in (1878, 1920, 1960, 2000)]
+    _draw_history(bottom, [(years_of(table), study.pieces(table), table) for table in official])
+    top.set_title(hmd_title("Switzerland", any(tables.values())))
     bottom.set_title(OFFICIAL)
 
 
 def _draw_trend_points(ax: Axes, name: str, codes: list[str]) -> None:
-    for code in codes:
-        color, marker = COUNTRY_STYLE[code]
-        for whose, fill, label in [
-            ("published", "none", "paper's coefficients"),
-            ("ours", "full", "our fits"),
-        ]:
-            points = study.trend_points(whose).query(
-                "population == @code", local_dict={"code": code}
-            )
-            ax.plot(points["beta2"], points[name], marker, color=color, fillstyle=fill, ms=5,
-                    label=f"{COUNTRIES[code]}, {label}" if name == "limit" else None)  # fmt: skip
+    styles = {"published": ("none", "paper's coefficients"), "ours": ("full", "our fits")}
+    for code, whose in product(codes, styles):
+        (color, marker), (fill, words) = COUNTRY_STYLE[code], styles[whose]
+        rows = study.trend_points(whose).query("population == @code")
+        label = f"{COUNTRIES[code]}, {words}" if name == "limit" else None
+        ax.plot(rows["beta2"], rows[name], marker, color=color, fillstyle=fill, ms=5, label=label)
 
 
 def _trend_axes(where: str, codes: list[str], lowest: float) -> Axes:
-    ax = new_plot(
-        "Age (years)", BENDING, xlim=(-0.0002, -0.0056), ylim=(lowest, 190), xticks=BENDING_TICKS
-    )
+    ax = new_plot("Age (years)", BENDING, xlim=(-0.0002, -0.0056), ylim=(lowest, 190))
+    ax.set_xticks(BENDING_TICKS)
     _draw_trend_points(ax, "limit", codes)
     beta2 = np.linspace(-0.0003, -0.0056)
     his = claims.published_trend(where)
@@ -187,7 +161,7 @@ def figure_16() -> None:
     beta2 = np.array([-0.0003, -0.0056])
     his = printed(claims.PAPER)["alpha_trend"]
     ours = study.alpha_trend(study.trend_points("ours").query("population == 'CHE'"))
-    for (intercept, slope, _), style in [((his["intercept"], his["slope"], 0), "-"), (ours, "--")]:
+    for intercept, slope, style in [(his["intercept"], his["slope"], "-"), (*ours[:2], "--")]:
         ax.plot(beta2, intercept + slope * beta2, style, color=COLORS["total"], linewidth=1)
     label_at(ax, -0.0028, 114, "Limit")
     label_at(ax, -0.0028, 68, "Characteristic life")

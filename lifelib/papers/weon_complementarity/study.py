@@ -1,5 +1,6 @@
 """The shape over the whole of life, the trend lines, and the limit in every year."""
 
+from itertools import pairwise
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -11,28 +12,37 @@ from lifelib.laws import Weon
 from lifelib.laws.base import Array
 from lifelib.papers.sources import (
     COUNTRIES,
+    LAST_AGE,
     Results,
     converged_fit,
+    counts_of,
     hmd_table,
     latest_year,
     published,
 )
 from lifelib.papers.sources import results as stored_results
-from lifelib.papers.weon_limit.study import LAST_AGE as LAST_AGE
-from lifelib.papers.weon_limit.study import comparison, explained, shape_points, summarise
+from lifelib.papers.weon_limit.study import (
+    comparison,
+    explained,
+    shape_points,
+    summarise,
+    unrounded,
+)
 from lifelib.papers.weon_limit.study import limitless_table as limitless_table
 from lifelib.tables import LifeTable, TableCollection
 
 # First age, last age and degree of each polynomial.
-PIECES = [(0, 20, 3), (20, 80, 1), (80, 109, 2)]
+PIECES = [(0, 20, 3), (20, 80, 1), (80, LAST_AGE, 2)]
 COEFFICIENTS = ["beta0", "beta1", "beta2", "beta3"]
 FIRST_YEARS = {"CHE": 1876, "SWE": 1861, "JPN": 1947}
 RESAMPLED = [("CHE", 2002), ("SWE", 2002), ("CHE", 2019), ("SWE", 2019), ("JPN", 2019)]
 DRAWS = 500
+# The latest age at which the HMD starts to smooth the rates.
+_SMOOTH_FROM = 95
 
 
 class Trend(NamedTuple):
-    """limit = asymptote + amplitude · exp(rate · β2)."""
+    """limit = L + K exp(k β2), with the asymptote L, the amplitude K and the rate k."""
 
     asymptote: float
     amplitude: float
@@ -46,43 +56,39 @@ class Trend(NamedTuple):
 def run(hmd: TableCollection) -> dict[str, pd.DataFrame]:
     years = published("weon-limit-tables").query("table == 1")["year"]
     split = [("SWE", 2002), ("CHE", 2002), *(("CHE", year) for year in years)]
+    rows = [pieces(hmd_table(hmd, code, y)).assign(population=code, year=y) for code, y in split]
+    in_2002 = [
+        {"population": code, "year": 2002, **summarise(hmd_table(hmd, code, 2002))}
+        for code in ("CHE", "SWE")
+    ]
+    yearly = [
+        _yearly_row(hmd_table(hmd, code, year))
+        for code, first in FIRST_YEARS.items()
+        for year in range(first, latest_year(hmd, code) + 1)
+    ]
+    intervals = [_interval(hmd_table(hmd, code, year)) for code, year in RESAMPLED]
     return {
-        "weon-complementarity-pieces": pd.concat(
-            pieces(hmd_table(hmd, *key)).assign(population=key[0], year=key[1]) for key in split
-        ),
-        "weon-complementarity-2002": pd.DataFrame(
-            {"population": code, "year": 2002, **summarise(hmd_table(hmd, code, 2002))}
-            for code in ("CHE", "SWE")
-        ),
-        "weon-complementarity-years": pd.DataFrame(
-            _yearly_row(hmd_table(hmd, code, year))
-            for code, first in FIRST_YEARS.items()
-            for year in range(first, latest_year(hmd, code) + 1)
-        ),
+        "weon-complementarity-pieces": pd.concat(rows),
+        "weon-complementarity-2002": pd.DataFrame(in_2002),
+        "weon-complementarity-years": pd.DataFrame(yearly),
         "weon-complementarity-misprint": _misprint(hmd_table(hmd, "CHE", 2002)),
-        "weon-complementarity-intervals": pd.DataFrame(
-            _interval(hmd_table(hmd, *key)) for key in RESAMPLED
-        ),
+        "weon-complementarity-intervals": pd.DataFrame(intervals),
     }
 
 
 def pieces(table: LifeTable) -> pd.DataFrame:
-    """The three polynomials for β(x), one row each."""
-    rows = []
+    """The shape β(x) = β0 + β1 x + β2 x² + β3 x³ as a cubic, a line and a parabola, a row each.
+
+    Each is fitted by least squares on its own ages, and nothing makes them meet.
+    Chapter 5, "The shape over the whole of life".
+    """
+    alpha, rows = table.age_at_survival(np.exp(-1)), []
     for first, last, degree in PIECES:
         age, shape = shape_points(table, first, last)
         curve = Polynomial.fit(age, shape, degree).convert()
-        rows.append(
-            {
-                "alpha": table.age_at_survival(np.exp(-1)),
-                "first_age": first,
-                "last_age": last,
-                "last_used": age[-1],
-                **dict(zip(COEFFICIENTS, curve.coef, strict=False)),
-                "r_squared": explained(shape, curve(age)),
-                "source": table.source,
-            }
-        )
+        row = {"alpha": alpha, "first_age": first, "last_age": last, "last_used": age[-1]}
+        row |= zip(COEFFICIENTS, curve.coef, strict=False)
+        rows.append(row | {"r_squared": explained(shape, curve(age)), "source": table.source})
     return pd.DataFrame(rows)
 
 
@@ -91,20 +97,24 @@ def polynomial_of(piece: Any) -> Polynomial:
 
 
 def hazard_of(piece: Any, age: Array) -> Array:
-    """μ = A·B for one piece, which may come out negative."""
-    shape, log_age = polynomial_of(piece), np.log(age / piece.alpha)
-    return np.exp(shape(age) * log_age) * (shape(age) / age + shape.deriv()(age) * log_age)
+    """The hazard of one piece, which may come out negative.
+
+    μ = A·B, with A = (x/α)^β and B = β/x + β′ ln(x/α).
+    Chapter 4, "A Weibull law with a moving shape".
+    """
+    beta = polynomial_of(piece)
+    A = (age / piece.alpha) ** beta(age)
+    B = beta(age) / age + beta.deriv()(age) * np.log(age / piece.alpha)
+    return A * B
 
 
 def survival_jumps(rows: pd.DataFrame) -> dict[int, float]:
-    """At each join, survival just after it minus survival just before."""
+    """At each join, the survival S = exp(−(x/α)^β) just after it, less that just before."""
     jumps = {}
-    for before, after in zip(rows.itertuples(), rows.iloc[1:].itertuples(), strict=False):
-        join = after.first_age
-        left, right = (
-            np.exp(-((join / p.alpha) ** polynomial_of(p)(join))) for p in (before, after)
-        )
-        jumps[join] = float(right - left)
+    for before, after in pairwise(rows.itertuples()):
+        x = after.first_age
+        left, right = (np.exp(-((x / p.alpha) ** polynomial_of(p)(x))) for p in (before, after))
+        jumps[x] = float(right - left)
     return jumps
 
 
@@ -139,6 +149,7 @@ def trend_points(whose: str, results: Results = stored_results) -> pd.DataFrame:
 
 
 def limit_trend(points: pd.DataFrame) -> Trend:
+    """limit = L + K exp(k β2), by least squares. Chapter 5, "The evidence for the principle"."""
     return _trend_and_error(points)[0]
 
 
@@ -150,14 +161,14 @@ def asymptote_error(points: pd.DataFrame) -> float:
 def _trend_and_error(points: pd.DataFrame) -> tuple[Trend, float]:
     beta2, limit = points["beta2"].to_numpy(), points["limit"].to_numpy()
 
-    def curve(x: Array, level: float, size: float, rate: float) -> Array:
-        return level + size * np.exp(rate * x)
+    def curve(x: Array, L: float, K: float, k: float) -> Array:
+        return L + K * np.exp(k * x)
 
     start = [limit.min(), np.ptp(limit), 1 / np.abs(beta2).mean()]
+    # Far tighter than SciPy's defaults, so that no digit shown depends on where the search stops.
     found, covariance = scipy.optimize.curve_fit(curve, beta2, limit, start, xtol=1e-13, ftol=1e-13)
-    level, size, rate = found
-    trend = Trend(level, size, rate, explained(limit, curve(beta2, level, size, rate)))
-    return trend, float(np.sqrt(covariance[0, 0]))
+    L, K, k = found
+    return Trend(L, K, k, explained(limit, curve(beta2, L, K, k))), float(np.sqrt(covariance[0, 0]))
 
 
 def per_century(series: pd.Series) -> tuple[float, float]:
@@ -180,7 +191,7 @@ def experiment(results: Results = stored_results, code: str = "CHE") -> dict[str
     """A country's history, and two imitations of it that have no limit: α, β2 and limit by year.
 
     Both follow the mode of the Kannisto curve fitted to each real year. One holds the rate of
-    ageing at its average; the other follows that too.
+    ageing at its average; the other follows that too. Chapter 5, "A control group".
     """
     real = results("weon-complementarity-years").query("population == @code").set_index("year")
     histories = {COUNTRIES[code]: real[["alpha", "beta2", "limit"]]}
@@ -192,16 +203,14 @@ def experiment(results: Results = stored_results, code: str = "CHE") -> dict[str
 
 def resampled_limits(table: LifeTable, draws: int, seed: int = 0) -> Array:
     """Limits after redrawing the deaths as Poisson counts, and smoothing from age 95."""
-    if table.deaths is None:
-        raise ValueError(f"resampling needs deaths and exposures for {table.label}")
-    redrawn = np.random.default_rng(seed).poisson(table.deaths, (draws, len(table.age)))
-    return np.array([_limit_from_deaths(table, deaths) for deaths in redrawn])
+    deaths, _ = counts_of(table)
+    redrawn = np.random.default_rng(seed).poisson(deaths, (draws, len(deaths)))
+    return np.array([_limit_from_deaths(table, each) for each in redrawn])
 
 
 def _limit_from_deaths(table: LifeTable, deaths: Any) -> float:
-    exposure = cast(Array, table.exposure)
-    rebuilt = LifeTable.from_counts(table.age, deaths, exposure, sex=table.sex, smooth_from=95)
-    return weon_law(rebuilt).limit()
+    counts = table.age, deaths, counts_of(table)[1]
+    return weon_law(LifeTable.from_counts(*counts, sex=table.sex, smooth_from=_SMOOTH_FROM)).limit()
 
 
 def _interval(table: LifeTable) -> dict[str, Any]:
@@ -214,12 +223,12 @@ def _interval(table: LifeTable) -> dict[str, Any]:
 def _misprint(table: LifeTable) -> pd.DataFrame:
     """How well the published cubic fits with its β1 as printed, and with a zero put back."""
     age, shape = shape_points(table, 0, 20)
-    cubic = published("weon-complementarity-pieces").iloc[0]
-    return pd.DataFrame(
-        {"beta1": beta1, "r_squared": explained(shape, curve(age)), "source": table.source}
-        for beta1 in (cubic.beta1, 0.1608)
-        for curve in [Polynomial([cubic.beta0, beta1, cubic.beta2, cubic.beta3])]
-    )
+    cubic, rows = published("weon-complementarity-pieces").iloc[0], []
+    for beta1 in (cubic.beta1, 0.1608):
+        curve = Polynomial([cubic.beta0, beta1, cubic.beta2, cubic.beta3])
+        r_squared = explained(shape, curve(age))
+        rows.append({"beta1": beta1, "r_squared": r_squared, "source": table.source})
+    return pd.DataFrame(rows)
 
 
 def _three_numbers(law: Weon) -> dict[str, float]:
@@ -227,13 +236,12 @@ def _three_numbers(law: Weon) -> dict[str, float]:
 
 
 def _yearly_row(table: LifeTable) -> dict[str, Any]:
-    # Printed lx is rounded to whole persons, which would add noise to every year.
-    unrounded = LifeTable.from_probabilities(table.age, table.qx, sex=table.sex)
-    a, b = converged_fit("kannisto", unrounded, ages=(80, 109)).parameters.values()
+    exact = unrounded(table)
+    a, b = converged_fit("kannisto", exact, ages=(80, LAST_AGE)).parameters.values()
     return {
         "population": table.population,
         "year": table.year,
-        **_three_numbers(weon_law(unrounded)),
+        **_three_numbers(weon_law(exact)),
         "mode": np.log(b / a) / b,
         "b": b,
         "source": table.source,

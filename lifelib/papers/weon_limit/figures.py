@@ -8,32 +8,19 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from lifelib.display.style import (
-    COLORS,
-    WIDTH,
-    label_at,
-    label_ends,
-    new_plot,
-    panels,
-    time_colors,
-)
+from lifelib.display.style import COLORS, WIDTH, label_at, label_ends, new_plot, panels, time_colors
 from lifelib.display.tabular import Html, show_table
 from lifelib.fitting import fit
 from lifelib.laws import Weon
-from lifelib.papers.sources import hmd_title, observed, results
+from lifelib.papers.drawing import HAZARD, dots, side_by_side, years_of
+from lifelib.papers.sources import COUNTRIES, LAST_AGE, hmd_title, observed, results
 from lifelib.papers.weon_limit.claims import RECENT_DECADES, straight_line_law
-from lifelib.papers.weon_limit.study import (
-    LINE_ENDS_AT,
-    comparison,
-    latest,
-    law_of,
-    shape_points,
-)
+from lifelib.papers.weon_limit.study import LINE_ENDS_AT, comparison, latest, law_of, shape_points
 from lifelib.readers import load
 from lifelib.tables import LifeTable
 
 SHAPE = "Shape β(x)"
-HAZARD = "Hazard (per year)"
+OFFICIAL = "Swiss females: bundled official tables and our fits"
 BENDING = "Quadratic coefficient β₂ (more bending to the right)"
 BENDING_TICKS = -0.001 * np.arange(1, 6)
 COUNTRY_STYLE = {"CHE": ("#AA3377", "o"), "SWE": ("#228833", "s"), "JPN": ("#332288", "^")}
@@ -45,24 +32,19 @@ class Curve(NamedTuple):
     name: str
     law: Weon
     table: LifeTable | None
-    last_age: float = 109
+    last_age: float = LAST_AGE
 
 
 def hmd_curves(rows: pd.DataFrame, name: str = "year") -> list[Curve]:
     return [
-        Curve(
-            str(getattr(row, name)), law_of(row), observed(row.population, row.year), row.last_age
-        )
-        for row in rows.itertuples()
+        Curve(str(row[name]), law_of(row), observed(row.population, row.year), row.last_age)
+        for _, row in rows.iterrows()
     ]
 
 
 def bundled_curves(bundle: str, years: Sequence[int], name: str = "") -> list[Curve]:
     fits = [fit("weon", load(bundle).get(year=year, sex="female")) for year in years]
-    return [
-        Curve(name or f.table.label.split(", ")[1], cast(Weon, f.law), f.table, f.age[-1])
-        for f in fits
-    ]
+    return [Curve(name or years_of(f.table), cast(Weon, f.law), f.table, f.age[-1]) for f in fits]
 
 
 def title_for(subject: str, curves: list[Curve]) -> str:
@@ -80,23 +62,21 @@ def draw_shapes(
     ends = []
     for (name, law, table, last), color in zip(curves, time_colors(len(curves)), strict=True):
         if table is not None:
-            ax.plot(
-                *shape_points(table, first or law.alpha, last), "o", color=color, markersize=2.2
-            )
+            dots(ax, *shape_points(table, first or law.alpha, last), color, 2.2)
         age = np.linspace(first or law.alpha + 1, last)
         ax.plot(age, law.shape(age), color=color, linewidth=1.2)
         ends.append((name, (last, law.shape(last), color)))
     ax.set_title(title)
-    label_ends(ax, dict(ends[labelled]), column=109)
+    label_ends(ax, dict(ends[labelled]), column=LAST_AGE)
 
 
-def draw_hazards(ax: Axes, curves: list[Curve], title: str, colors: Sequence[str]) -> None:
+def draw_hazards(ax: Axes, curves: list[Curve], title: str) -> None:
     """Life-table rates as points, and the hazard of the fitted law up to its limit."""
-    for (name, law, table, _), color in zip(curves, colors, strict=True):
+    for (name, law, table, _), color in zip(curves, time_colors(len(curves)), strict=True):
         age = np.linspace(law.alpha, min(law.limit(), 135), 200)
         ax.plot(age, law.hazard(age), color=color, label=name)
         if table is not None:
-            ax.plot(table.age[80:-1] + 0.5, table.mx[80:-1], "o", color=color, markersize=2.5)
+            dots(ax, table.age[80:-1] + 0.5, table.mx[80:-1], color, 2.5)
     ax.set(title=title, xlim=(80, 135), ylim=(0, 1.05))
     ax.legend(loc="upper left")
 
@@ -127,7 +107,7 @@ def figure_1a() -> None:
     for row, table in zip(lines.itertuples(), tables, strict=True):
         top.plot(ends, row.intercept + row.slope * ends, color=COLORS["guide"], linewidth=0.6)
         if table is not None:
-            top.plot(*shape_points(table, *ends), "o", color=COLORS["data"], markersize=1)
+            dots(top, *shape_points(table, *ends), COLORS["data"], 1)
     top.lines[0].set_label("Our line for each country")
     top.set_title(hmd_title("13 countries", any(tables)))
     for sex in ("female", "male"):
@@ -154,16 +134,13 @@ def figure_1b() -> None:
 
 
 def figure_2() -> None:
-    axes = panels(SHAPE, SHAPE, SHAPE, xlim=(58, 123), ylim=(1.8, 12.3))
+    top, middle, bottom = panels(SHAPE, SHAPE, SHAPE, xlim=(58, 123), ylim=(1.8, 12.3))
     rows = comparison().sort_values("year")
-    for ax, (code, subject) in zip(
-        axes, [("CHE", "2A Switzerland"), ("SWE", "2B Sweden")], strict=False
-    ):
+    for ax, code, subject in [(top, "CHE", "2A Switzerland"), (middle, "SWE", "2B Sweden")]:
         curves = hmd_curves(rows[rows["population"] == code])
         draw_shapes(ax, curves, title_for(subject, curves), labelled=slice(None, None, 7))
     years = [1878, 1895, 1920, 1940, 1960, 1980, 2000]
-    title = "Swiss females: bundled official tables and our fits"
-    draw_shapes(axes[2], bundled_curves("switzerland", years), title, slice(None, None, 3))
+    draw_shapes(bottom, bundled_curves("switzerland", years), OFFICIAL, slice(None, None, 3))
 
 
 def _two_swiss_years() -> tuple[list[Curve], list[Curve]]:
@@ -175,16 +152,14 @@ def figure_3a() -> None:
     top, bottom = panels(SHAPE, SHAPE, xlim=(82, 116), ylim=(8.2, 12))
     hmd, official = _two_swiss_years()
     draw_shapes(top, hmd, title_for("Switzerland", hmd))
-    draw_shapes(bottom, official, "Swiss females: bundled official tables and our fits")
+    draw_shapes(bottom, official, OFFICIAL)
 
 
 def figure_3b() -> None:
     top, bottom = panels(HAZARD, HAZARD)
     hmd, official = _two_swiss_years()
-    draw_hazards(top, hmd, title_for("Switzerland", hmd), time_colors(2))
-    draw_hazards(
-        bottom, official, "Swiss females: bundled official tables and our fits", time_colors(2)
-    )
+    draw_hazards(top, hmd, title_for("Switzerland", hmd))
+    draw_hazards(bottom, official, OFFICIAL)
 
 
 def figure_4() -> None:
@@ -199,15 +174,12 @@ def figure_5() -> None:
     ax.set_xticks(BENDING_TICKS)
     for code, rows in comparison().query(RECENT_DECADES).groupby("population"):
         color, marker = COUNTRY_STYLE[code]
-        style: dict[str, Any] = {
-            "color": color,
-            "marker": marker,
-            "markersize": 5.5,
-            "linestyle": "",
-        }
-        ax.plot(rows["beta2"], rows["limit"], label=f"{rows['country'].iloc[0]}, ours", **style)
-        ax.plot(rows["beta2_published"], rows["limit_published"], fillstyle="none",
-                label="from the paper's table", **style)  # fmt: skip
+        for end, fill, label in [
+            ("", "full", f"{COUNTRIES[code]}, ours"),
+            ("_published", "none", "from the paper's table"),
+        ]:
+            beta2, limit = rows[f"beta2{end}"], rows[f"limit{end}"]
+            ax.plot(beta2, limit, marker, color=color, markersize=5.5, fillstyle=fill, label=label)
         for row in rows[rows["year"].isin([1980, 1981, 1990, 1991, 2001])].itertuples():
             label_at(ax, row.beta2, row.limit, str(row.year), color, xytext=(4, 6))
     ax.legend()
@@ -255,8 +227,9 @@ def figure_9() -> None:
     ax = new_plot("Characteristic life α (years)", "Year", xlim=(1855, 2005))
     for code, rows in comparison().query("table < 3").groupby("population"):
         color, marker = COUNTRY_STYLE[code]
-        ax.plot(rows["year"], rows["alpha"], marker, color=color, markersize=5,
-                label=rows["country"].iloc[0])  # fmt: skip
+        ax.plot(
+            rows["year"], rows["alpha"], marker, color=color, markersize=5, label=COUNTRIES[code]
+        )
     ax.legend()
 
 
@@ -264,22 +237,14 @@ def table(number: int) -> Html:
     """One of Tables 1-3, each published column beside ours."""
     rows = comparison().query(f"table == {number}")
     shown = {"limit": "Limit", "beta2": "β₂", "beta1": "β₁", "beta0": "β₀", "r_squared": "R²"}
-    frame = pd.DataFrame(
-        {
-            (heading, whose): rows[name + suffix]
-            for name, heading in shown.items()
-            for whose, suffix in [("paper", "_published"), ("ours", "")]
-        }
-        | {("α", "ours"): rows["alpha"]}
-    )
+    his = rows.filter(like="_published").rename(columns=lambda k: k.removesuffix("_published"))
+    frame = side_by_side(shown, {"paper": his, "ours": rows})
+    frame["α", "ours"] = rows["alpha"]
     frame.index = rows["country" if number == 3 else "year"].to_numpy()
     formats = [*np.repeat([".1f", ".5f", ".3f", ".1f", ".2f"], 2), ".1f"]
     subject = ["Switzerland", "Sweden", "Eleven countries, 1996–2000"][number - 1]
-    return show_table(
-        frame,
-        formats,
-        f"{subject}, both sexes: published values, "
-        "rounded, beside our estimates on the HMD. The paper's limit is computed from its "
-        "coefficients and our α.",
-        title=f"Weon's Table {number}.",
+    caption = (
+        f"{subject}, both sexes: published values, rounded, beside our estimates on the HMD. "
+        "The paper's limit is computed from its coefficients and our α."
     )
+    return show_table(frame, formats, caption, title=f"Weon's Table {number}.")

@@ -10,15 +10,23 @@ from lifelib.fitting import Fit, fit
 from lifelib.fitting.methods.weon import observed_shape
 from lifelib.laws import Kannisto, Weon
 from lifelib.laws.base import Array
-from lifelib.papers.sources import COUNTRIES, Results, converged_fit, hmd_table, published
+from lifelib.papers.sources import (
+    COUNTRIES,
+    LAST_AGE,
+    SEXES,
+    Results,
+    converged_fit,
+    counts_of,
+    hmd_table,
+    published,
+    raw_table,
+)
 from lifelib.papers.sources import results as stored_results
 from lifelib.readers import load
 from lifelib.tables import LifeTable, TableCollection
 from lifelib.tables.regrouping import highest_open_age
 
 COEFFICIENTS = ["beta0", "beta1", "beta2"]
-# The last age with a rate of its own in the HMD, whose open group is 110+.
-LAST_AGE = 109
 LINE_ENDS_AT = 80
 
 
@@ -29,22 +37,18 @@ def run(hmd: TableCollection) -> dict[str, pd.DataFrame]:
     recent = [tables[row] for row in latest(rows).index]
     lines = [{"population": t.population, "year": t.year, **_line([t])} for t in recent]
     lines.append({"population": "pooled", "year": None, **_line(recent)})
+    graduations = [_like_official(hmd, year, sex) for year in (1980, 1990, 2000) for sex in SEXES]
+    likelihoods = [_by_likelihood(table, first) for table in recent for first in (80, 90)]
     return {
         "weon-limit-fits": rows.join(fits),
-        "weon-limit-graduation": pd.DataFrame(
-            _like_official(hmd, year, sex)
-            for year in (1980, 1990, 2000)
-            for sex in ("female", "male")
-        ),
-        "weon-limit-likelihood": pd.DataFrame(
-            _by_likelihood(table, first) for table in recent for first in (80, 90)
-        ),
+        "weon-limit-graduation": pd.DataFrame(graduations),
+        "weon-limit-likelihood": pd.DataFrame(likelihoods),
         "weon-limit-lines": pd.DataFrame(lines).astype({"year": "Int64"}),
     }
 
 
 def summarise(table: LifeTable) -> dict[str, Any]:
-    """The paper's quantities for one table."""
+    """The paper's quantities for one table. The p-value is that of the regression's F-test."""
     result = fit("weon", table)
     law = cast(Weon, result.law)
     share, spare_points = r_squared(result), len(result.age) - 3
@@ -65,17 +69,20 @@ def r_squared(result: Fit) -> float:
 
 
 def explained(observed: Any, fitted: Any) -> float:
-    """R², the share of the variance that a fit accounts for."""
+    """R² = 1 − Σ(y − ŷ)² / Σ(y − ȳ)², the share of the variance that a fit accounts for."""
     return float(1 - np.mean((observed - fitted) ** 2) / np.var(observed))
 
 
-def limit_of(table: LifeTable, last_age: float = 109) -> float:
+def limit_of(table: LifeTable, last_age: float = LAST_AGE) -> float:
     alpha = table.age_at_survival(np.exp(-1))
     return cast(Weon, fit("weon", table, ages=(alpha, last_age)).law).limit()
 
 
 def limitless_table(mode: float, b: float) -> LifeTable:
-    """A simulated Kannisto population with rate of ageing b, whose deaths peak at `mode`."""
+    """A simulated Kannisto population with rate of ageing b, whose deaths peak at `mode`.
+
+    Its level is a = b exp(−b · mode). Chapter 4, "It finds a limit where there is none".
+    """
     age = np.arange(111)
     survival = Kannisto(a=b * np.exp(-b * mode), b=b).survival(age)
     return LifeTable.from_survivors(age, survival, sex="total")
@@ -102,11 +109,8 @@ def comparison(results: Results = stored_results) -> pd.DataFrame:
 
     The paper prints neither α nor the limit, so its limit comes from its coefficients and our α.
     """
-    rows = results("weon-limit-fits").merge(
-        published("weon-limit-tables"),
-        on=["table", "population", "year"],
-        suffixes=("", "_published"),
-    )
+    ours, his = results("weon-limit-fits"), published("weon-limit-tables")
+    rows = ours.merge(his, on=["table", "population", "year"], suffixes=("", "_published"))
     rows["country"] = rows["population"].map(COUNTRIES)
     rows["limit_published"] = [law_of(row, "_published").limit() for row in rows.itertuples()]
     return rows.set_index(rows["country"] + " " + rows["year"].astype(str))
@@ -117,33 +121,30 @@ def pooled_line(results: Results = stored_results) -> pd.Series:
     return results("weon-limit-lines").set_index("population").loc["pooled"]
 
 
+def unrounded(table: LifeTable) -> LifeTable:
+    """The HMD prints lx in whole persons, which is noise where few are left."""
+    return LifeTable.from_probabilities(table.age, table.qx, sex=table.sex)
+
+
 def _sensitivity(table: LifeTable) -> dict[str, float]:
-    unrounded = LifeTable.from_probabilities(table.age, table.qx, sex=table.sex)
+    raw = raw_table(table, min(100, highest_open_age(table.age, *counts_of(table))))
+    _, shape = shape_points(table, 0, LAST_AGE)
     return {
         "limit_to_100": limit_of(table, 100),
-        "limit_raw_to_100": limit_of(_raw_to_100(table), 100),
-        "limit_unrounded": limit_of(unrounded),
-        "lowest_shape": shape_points(table, 0, 109)[1].min(),
-        "highest_shape": shape_points(table, 0, 109)[1].max(),
+        "limit_raw_to_100": limit_of(raw, 100),
+        "limit_unrounded": limit_of(unrounded(table)),
+        "lowest_shape": shape.min(),
+        "highest_shape": shape.max(),
     }
 
 
 def _by_likelihood(table: LifeTable, first: int) -> dict[str, Any]:
     """The limit from the raw counts, with its 95% interval."""
-    result = converged_fit("weon", table, ages=(first, 109), method="poisson")
+    result = converged_fit("weon", table, ages=(first, LAST_AGE), method="poisson")
     low, high = result.interval(Weon.limit)
     keys = {"population": table.population, "year": table.year, "first_age": first}
     found = {"limit": cast(Weon, result.law).limit(), "low": low, "high": high}
     return keys | found | {"source": table.source}
-
-
-def _raw_to_100(table: LifeTable) -> LifeTable:
-    if table.deaths is None or table.exposure is None:
-        raise ValueError(f"the HMD's 1x1 deaths and exposures for {table.population} are needed")
-    open_age = min(100, highest_open_age(table.age, table.deaths, table.exposure))
-    return LifeTable.from_counts(
-        table.age, table.deaths, table.exposure, sex=table.sex, open_age=open_age
-    )
 
 
 def _like_official(hmd: TableCollection, year: int, sex: str) -> dict[str, Any]:

@@ -1,0 +1,32 @@
+"""What the papers' figures and tables have in common."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from lifelib.tables import LifeTable
+
+HAZARD = "Hazard (per year)"
+
+
+def dots(ax: Axes, x: ArrayLike, y: ArrayLike, color: str, size: float, **style: Any) -> None:
+    """Data are drawn as points, and models as lines."""
+    ax.plot(x, y, "o", color=color, markersize=size, **style)
+
+
+def years_of(table: LifeTable) -> str:
+    """Such as "2000", or "1998–2003"."""
+    return "–".join(map(str, sorted(set(table.period or ()))))
+
+
+def side_by_side(headings: Mapping[Any, str], frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Under each column's heading, that column of each frame, such as "paper" and "ours"."""
+    columns = {
+        (heading, whose): rows[name]
+        for name, heading in headings.items()
+        for whose, rows in frames.items()
+    }
+    return pd.DataFrame(columns)
