@@ -7,6 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from lifelib.display.tabular import Html, show_table
+from lifelib.papers.entries import title_and_caption
 from lifelib.tables import LifeTable
 
 HAZARD = "Hazard (per year)"
@@ -30,3 +32,9 @@ def side_by_side(headings: Mapping[Any, str], frames: Mapping[str, pd.DataFrame]
         for whose, rows in frames.items()
     }
     return pd.DataFrame(columns)
+
+
+def captioned(paper: str, table: str, frame: pd.DataFrame, formats: str | list[str]) -> Html:
+    """A table, under the words that the paper's file in data/published/claims has for it."""
+    title, caption = title_and_caption(paper, table)
+    return show_table(frame, formats, caption, title=title)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import asdict
 from html import escape
 from typing import Any, NamedTuple, get_args
 
@@ -12,7 +11,8 @@ from lifelib.display.tabular import Html, show_table
 from lifelib.papers import sources
 from lifelib.papers.bongaarts import claims as bongaarts_claims
 from lifelib.papers.bongaarts import study as bongaarts_study
-from lifelib.papers.claims import RULES, Finding, Verdict
+from lifelib.papers.claims import Verdict
+from lifelib.papers.entries import rules
 from lifelib.papers.lin import claims as lin_claims
 from lifelib.papers.lin import study as lin_study
 from lifelib.papers.tomaschitz import claims as tomaschitz_claims
@@ -24,6 +24,7 @@ from lifelib.papers.weon_limit import study as weon_limit_study
 from lifelib.tables import TableCollection
 
 _MINUS = re.compile(r"(?<!\w)-(?=\d)")
+_WITHOUT_POINTS = '<strong class="without-points">This edition does not show its points.</strong>'
 
 
 class Paper(NamedTuple):
@@ -32,7 +33,7 @@ class Paper(NamedTuple):
     label: str
     population: str
     study: Callable[[TableCollection], dict[str, pd.DataFrame]]
-    claims: Callable[[sources.Results], list[Finding]]
+    claims: Callable[[sources.Results], pd.DataFrame]
 
 
 PAPERS = {
@@ -48,13 +49,8 @@ PAPERS = {
 
 def scoreboard(results: sources.Results = sources.results, paper: str = "") -> pd.DataFrame:
     """Check every claim, or one paper's, against a set of results: by default the book's own."""
-    return pd.DataFrame(
-        {"paper": name, **asdict(claim), "decides": claim in finding.deciding}
-        | {"claim": finding.title, "claim_verdict": finding.verdict, "summary": finding.sentence}
-        for name in ([paper] if paper else PAPERS)
-        for finding in PAPERS[name].claims(results)
-        for claim in finding.deciding + finding.others
-    )
+    boards = {name: PAPERS[name].claims(results) for name in ([paper] if paper else PAPERS)}
+    return pd.concat(boards, names=["paper"]).reset_index("paper").reset_index(drop=True)
 
 
 def show_overview(board: pd.DataFrame) -> Html:
@@ -71,8 +67,8 @@ def show_overview(board: pd.DataFrame) -> Html:
 
 
 def show_rules() -> Html:
-    rules = pd.DataFrame({"Close, if within": {rule.kind: rule.text for rule in RULES.values()}})
-    return show_table(rules, "")
+    gaps = {rule.quantity: rule.text for rule in rules().values()}
+    return show_table(pd.DataFrame({"Close, if within": gaps}), "")
 
 
 def show_totals(board: pd.DataFrame) -> Html:
@@ -109,7 +105,7 @@ def _entry(row: Any, has_hmd: bool) -> str:
         if (value := getattr(row, name))
     ]
     if row.hmd_points and not has_hmd:
-        values.append("<strong>This edition does not show its points.</strong>")
+        values.append(_WITHOUT_POINTS)
     html = _badge(row.verdict) + _link(row.figure, row.item)
     if row.decides:
         html += " <em>(decides)</em>"

@@ -1,21 +1,17 @@
 """What the studies and figures draw on: published numbers, our results, and HMD files."""
 
-import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cache
 from itertools import product
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from lifelib._paths import DATA
 from lifelib.fitting import Fit, fit
 from lifelib.readers import read
 from lifelib.tables import LifeTable, TableCollection
-from lifelib.tables.checks import Array
-from lifelib.tables.pooling import pool
 
 HMD_VARIABLE = "LIFELIB_HMD"
 
@@ -36,14 +32,6 @@ SEXES = ("female", "male")
 COUNTRIES_AND_SEXES = list(product(SEVENTEEN, SEXES))
 # The last age with a rate of its own in the HMD, whose open group is 110+.
 LAST_AGE = 109
-
-# Sharing out the deaths at unknown ages multiplies every count by one factor, a little above 1.
-_FACTOR_STEP = 2e-5
-_FACTORS = np.arange(1, 1.01, _FACTOR_STEP)
-# Counts have two decimals, so twice a count can be 0.01 out. Three times that is a judgement.
-_ROUNDING = 0.03
-# A modelled count can look whole by accident, so most will do. The share is a judgement.
-_MOSTLY = 0.7
 
 # Looks up one of a study's tables by name.
 Results = Callable[[str], pd.DataFrame]
@@ -85,46 +73,18 @@ def hmd_table(
         ) from None
 
 
-def hmd_pool(
-    hmd: TableCollection, population: str, years: Iterable[int], sex: str, cohort: bool = False
-) -> LifeTable:
-    return pool(hmd_table(hmd, population, year, sex, cohort) for year in years)
+def hmd_series(
+    hmd: TableCollection, population: str, first: int, sex: str = "total", at_least_to: int = 0
+) -> dict[int, LifeTable]:
+    """The table of each year, from `first` to the latest."""
+    listed = hmd.select(population=population, sex="total", cohort=False).to_frame()
+    years = range(first, max(listed["last_year"].max(), at_least_to) + 1)
+    return {year: hmd_table(hmd, population, year, sex) for year in years}
 
 
-def counts_of(table: LifeTable) -> tuple[Array, Array]:
-    if table.deaths is None or table.exposure is None:
-        raise ValueError(f"deaths and exposures are needed for {table.label}")
-    return table.deaths, table.exposure
-
-
-def raw_table(table: LifeTable, open_age: float) -> LifeTable:
-    """The table of its counts alone, with none of the HMD's smoothing."""
-    counts = table.age, *counts_of(table)
-    return LifeTable.from_counts(*counts, sex=table.sex, open_age=open_age, open_ended=True)
-
-
-def spread_from(table: LifeTable) -> float:
-    """The age from which the HMD spread a year's deaths by a model, or infinity if it did not.
-
-    Such deaths are fractional from that age to the end. Real counts can be too, with a share of the
-    deaths at unknown ages added or a count split in two, so we look for multiples of one factor.
-    """
-    deaths, _ = counts_of(table)
-    old = (table.age >= 80) & (deaths > 0)
-    halves = 2 * deaths[old] / _FACTORS[:, None]  # a row for each factor
-    by_factor = np.abs(halves - halves.round()) > _ROUNDING + _FACTOR_STEP * halves
-    is_fractional = by_factor[by_factor.sum(axis=1).argmin()]
-    for row, age in enumerate(table.age[old]):
-        onwards = is_fractional[row:]
-        # One count, or the last two or three, could be odd by accident.
-        if onwards[0] and onwards.sum() >= max(2, _MOSTLY * len(onwards)) and age < 108:
-            return float(age)
-    return math.inf
-
-
-def latest_year(hmd: TableCollection, code: str) -> int:
-    listed = hmd.select(population=code, sex="total", cohort=False).to_frame()
-    return int(listed["last_year"].max())
+def result_row(table: LifeTable, **values: Any) -> dict[str, Any]:
+    """Our estimates for one year, with whose they are and the release that they came from."""
+    return {"population": table.population, "year": table.year, **values, "source": table.source}
 
 
 def converged_fit(law: str, table: LifeTable, **options: Any) -> Fit:

@@ -31,7 +31,7 @@ def test_the_asymptote_rests_on_the_early_years(c, whose):
     for points, printed in [(swiss, 123.9), (both, 122.7), (swiss.query("year > 1876"), 123.9)]:
         level, error = c.asymptote(points)
         assert abs(level - printed) < error < 1.25 and abs(level - 122.45) < 2 * error
-        assert error == pytest.approx(c.study.asymptote_error(points), rel=0.01)
+        assert error == pytest.approx(c.study.limit_trend(points).error, rel=0.01)
     assert c.asymptote(swiss.query("year >= 1930"))[1] > 9
 
 

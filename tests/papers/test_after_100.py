@@ -5,7 +5,8 @@ import pytest
 
 import lifelib as ll
 from lifelib.papers.after_100 import contest, populations, sweep
-from lifelib.papers.sources import hmd_table, spread_from
+from lifelib.papers.raw_counts import spread_from
+from lifelib.papers.sources import hmd_table
 
 
 @pytest.fixture(scope="module")

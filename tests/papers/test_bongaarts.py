@@ -1,4 +1,3 @@
-import pandas as pd
 import pytest
 
 from lifelib.papers.bongaarts import claims, study
@@ -27,16 +26,10 @@ def test_every_country_has_every_year(method, countries, sex):
     assert rows.shape == (41, countries) and rows.notna().all(axis=None)
 
 
-def test_claims_without_their_causes_are_unavailable():
-    for kept in ("population == 'NOR'", "population == 'none'"):
-        causes = results("bongaarts-cause").query(kept)
-        found = claims.check(
-            lambda name, rows=causes: rows if name == "bongaarts-cause" else results(name)
-        )
-        verdicts = pd.Series(
-            {claim.item: claim.verdict for each in found for claim in each.deciding + each.others}
-        )
-        assert (
-            verdicts.get("Senescent life expectancy, Japan, 2000", "unavailable") == "unavailable"
-        )
-        assert verdicts["Table 1: the four conventional measures"] == "close"
+@pytest.mark.parametrize("kept", ["population == 'NOR'", "population == 'none'"])
+def test_claims_without_their_causes_are_unavailable(kept):
+    causes = results("bongaarts-cause").query(kept)
+    rows = claims.check(lambda name: causes if name == "bongaarts-cause" else results(name))
+    verdicts = rows.set_index("item")["verdict"]
+    assert verdicts["Senescent life expectancy, Japan, 2000"] == "unavailable"
+    assert verdicts["Table 1: the four conventional measures"] == "close"

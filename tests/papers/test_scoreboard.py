@@ -9,8 +9,9 @@ from lifelib._paths import DATA, ROOT
 from lifelib.book._markup import Markup
 from lifelib.book.launch import Addresses
 from lifelib.papers import claims
-from lifelib.papers.claims import Source
-from lifelib.papers.scoreboard import PAPERS, scoreboard
+from lifelib.papers.claims import Beside, Entry, Source
+from lifelib.papers.entries import rules
+from lifelib.papers.scoreboard import PAPERS, scoreboard, show_claims
 from lifelib.papers.sources import results
 
 DATA_SOURCE, OWN, OTHER = (Source("test", basis) for basis in ("data", "own", "other"))
@@ -62,17 +63,17 @@ def test_every_figure_and_table_is_listed_and_linked_to_its_caption():
 @pytest.mark.parametrize(
     ("rule", "close", "far"),
     [
-        (claims.YEARS, 80.24, 80.26),
-        (claims.AGE, 78.1, 77.9),
-        (claims.COEFFICIENT, 87.9, 88.1),
-        (claims.SHARE, 80.019, 80.021),
-        (claims.MISFIT, 1, 161),
+        ("years", 80.24, 80.26),
+        ("age", 78.1, 77.9),
+        ("coefficient", 87.9, 88.1),
+        ("share", 80.019, 80.021),
+        ("misfit", 1, 161),
     ],
 )
 def test_each_rule_has_an_edge(rule, close, far):
     def verdicts(source, allowed=rule):
-        values = (80.004, close, far, np.nan)
-        return [claims.number("x", "80.00", v, source, allowed).verdict for v in values]
+        entry = Entry("x", "number", data=source, published="80.00", rule=rules().get(allowed))
+        return [claims.number(entry, value).verdict for value in (80.004, close, far, np.nan)]
 
     assert verdicts(DATA_SOURCE) == ["reproduced", "close", "differs", "differs"]
     assert verdicts(OWN) == ["consistent", "consistent", "differs", "differs"]
@@ -83,14 +84,23 @@ def test_each_rule_has_an_edge(rule, close, far):
 def test_a_column_a_range_a_tally_and_a_statement_can_each_fail():
     printed, grades = pd.Series([10.0, 11, 12, 13]), ["reproduced", "close", "differs"]
     moved = [printed + gaps for gaps in (0.04, np.array([0, 1, 1, 9]), np.array([0, 1, 9, 9]))]
-    columns = [claims.column("x", printed, m, 0.05, ".0f", DATA_SOURCE, claims.AGE) for m in moved]
+    entry = Entry("x", "any", data=DATA_SOURCE, rule=rules()["age"], format=".0f", low=10, high=13)
+    columns = [claims.column(entry, Beside(printed, ours, 0.05)) for ours in moved]
     assert [c.verdict for c in columns] == grades and columns[1].computed == "22"
-    assert [claims.between("x", 10, 13, m, DATA_SOURCE).verdict for m in moved] == grades
-    tallies = [claims.tally("x", "", np.arange(4) < k, DATA_SOURCE, "") for k in (4, 3, 2)]
-    assert [claim.verdict for claim in tallies] == grades
-    said = [claims.statement("x", "", "", holds, DATA_SOURCE, "") for holds in (True, False)]
-    assert [claim.verdict for claim in said] == grades[::2]
-    assert [claims.Finding("x", "", tallies[:k]).verdict for k in (1, 2, 3)] == grades
+    assert [claims.between(entry, ours).verdict for ours in moved] == grades
+    assert [claims.tally(entry, np.arange(4) < k).verdict for k in (4, 3, 2)] == grades
+    assert [claims.statement(entry, holds).verdict for holds in (True, False)] == grades[::2]
+    assert [claims.weakest(grades[:k]) for k in (1, 2, 3)] == grades
+
+
+@pytest.mark.slow
+def test_a_figure_says_when_its_points_are_missing(hmd_folder, monkeypatch):
+    def notices():
+        return show_claims(board(), "Tomaschitz").html.count('<strong class="without-points">')
+
+    assert notices() == board().query("paper == 'Tomaschitz'")["hmd_points"].sum() > 0
+    monkeypatch.setenv("LIFELIB_HMD", str(hmd_folder))
+    assert notices() == 0
 
 
 @pytest.mark.parametrize(

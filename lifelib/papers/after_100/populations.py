@@ -3,14 +3,8 @@
 import math
 from typing import NamedTuple
 
-from lifelib.papers.sources import (
-    COUNTRIES_AND_SEXES,
-    LAST_AGE,
-    counts_of,
-    hmd_pool,
-    hmd_table,
-    spread_from,
-)
+from lifelib.papers.raw_counts import counts_of, hmd_pool, spread_from
+from lifelib.papers.sources import COUNTRIES_AND_SEXES, LAST_AGE, hmd_table
 from lifelib.tables import LifeTable, TableCollection
 
 YEARS = range(2010, 2020)

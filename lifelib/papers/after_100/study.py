@@ -10,7 +10,7 @@ import scipy
 from lifelib.fitting.fit import fit_quietly
 from lifelib.laws import Law, catalogue
 from lifelib.papers.after_100.populations import deaths_from, gather
-from lifelib.papers.sources import counts_of, raw_table
+from lifelib.papers.raw_counts import counts_of, raw_table
 from lifelib.papers.tomaschitz.study import FINAL_SLOPES
 from lifelib.tables import LifeTable, TableCollection
 from lifelib.tables.inheritance import shared_labels

@@ -13,14 +13,8 @@ from lifelib.laws.base import Array
 from lifelib.papers.after_100 import contest, populations
 from lifelib.papers.after_100.populations import Population
 from lifelib.papers.after_100.study import score
-from lifelib.papers.sources import (
-    COUNTRIES_AND_SEXES,
-    LAST_AGE,
-    Results,
-    converged_fit,
-    counts_of,
-    hmd_pool,
-)
+from lifelib.papers.raw_counts import counts_of, hmd_pool
+from lifelib.papers.sources import COUNTRIES_AND_SEXES, LAST_AGE, Results, converged_fit
 from lifelib.papers.sources import results as stored_results
 from lifelib.tables import LifeTable, TableCollection
 

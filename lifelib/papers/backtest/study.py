@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from lifelib.forecasting import forecast
-from lifelib.papers.sources import COUNTRIES_AND_SEXES, hmd_table, latest_year
+from lifelib.papers.sources import COUNTRIES_AND_SEXES, hmd_series
 from lifelib.tables import LifeTable, TableCollection
 
 FIRST_YEAR, LAST_BEFORE_COVID, LAST_YEAR = 1960, 2019, 2022
@@ -21,8 +21,8 @@ METHODS = ["no change", "straight line", *MODELS]
 def run(hmd: TableCollection) -> dict[str, pd.DataFrame]:
     rows = []
     for code, sex in COUNTRIES_AND_SEXES:
-        years = range(FIRST_YEAR, min(latest_year(hmd, code), LAST_YEAR) + 1)
-        tables = {year: hmd_table(hmd, code, year, sex) for year in years}
+        series = hmd_series(hmd, code, FIRST_YEAR, sex)
+        tables = {year: table for year, table in series.items() if year <= LAST_YEAR}
         for origin in ORIGINS:
             for window, first in [("from 1960", FIRST_YEAR), ("last 20 years", origin - 19)]:
                 whose = {"population": code, "sex": sex, "origin": origin, "window": window}

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from lifelib.papers.bongaarts import study
-from lifelib.papers.claims import Finding
-from lifelib.papers.entries import Beside, Values, findings, printed
+from lifelib.papers.claims import Beside
+from lifelib.papers.entries import Values, judged, printed
 from lifelib.papers.sources import SEVENTEEN, Results, published
 
 
-def check(results: Results) -> list[Finding]:
+def check(results: Results) -> pd.DataFrame:
     means = study.means("female", results).loc[: study.LAST_YEAR]
-    return findings(
+    return judged(
         "bongaarts",
         background=_background(_by_cause("background", results)),
         two_methods=_two_methods(results),
@@ -105,13 +105,13 @@ def _pace(means: pd.DataFrame, results: Results) -> Values:
 def _shift(means: pd.DataFrame, results: Results) -> Values:
     es, sd = _by_cause("es", results), _by_cause("sd", results)
     moved, widened = ((rows.loc[2000] - rows.loc[1960]).dropna() for rows in (es, sd))
-    his = printed("bongaarts")["sd"]
+    cells = {str(y): (printed("bongaarts", "sd", str(y)), means["sd"][y]) for y in (1960, 2000)}
     return {
         "moved": moved.mean(),
         "widened": widened.mean(),
         "steady": None if moved.empty else widened.abs() < moved / 5,
         "sweden": moved.get("SWE"),
-        "mean_sd": Beside.of({year: (his[year], means["sd"][int(year)]) for year in his}),
+        "mean_sd": Beside.of(cells),
     }
 
 

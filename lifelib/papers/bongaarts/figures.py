@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from lifelib.display.style import COLORS, label_ends, new_plot, panels, time_colors
-from lifelib.display.tabular import Html, show_table
+from lifelib.display.tabular import Html
 from lifelib.laws import Kannisto
 from lifelib.laws.base import Array
 from lifelib.papers.bongaarts import claims, study
-from lifelib.papers.drawing import dots, side_by_side, years_of
+from lifelib.papers.drawing import captioned, dots, side_by_side, years_of
 from lifelib.papers.entries import printed
 from lifelib.papers.sources import COUNTRIES, SEXES, hmd_title, own_hmd, published, results
 from lifelib.readers import load, load_causes
@@ -128,26 +128,23 @@ def figure_6() -> None:
         ax.legend(loc="upper left")
 
 
-def _measures(ax: Axes, means: pd.DataFrame, title: str) -> None:
+def _measures(ylabel: str, means: pd.DataFrame) -> None:
+    title = "Females, mean of 17 countries, by the fit"
+    ax = new_plot(ylabel, "Year", title=title, xlim=(1960, 2010), xticks=range(1960, 2001, 10))
     ends = {}
     for key, (color, style) in MEASURE_STYLE.items():
-        ax.plot(means[key], style, color=color)
+        ax.plot(means[key].loc[:2000], style, color=color)
         name = "Senescent" if key == "es" else study.MEASURES[key]
-        ends[name] = (means.index[-1], means[key].iloc[-1], color)
-    last = means.index[-1]
-    ax.set(title=title, xlim=(1960, last + 0.25 * (last - 1960)), xticks=range(1960, last + 1, 10))
+        ends[name] = (2000.0, means[key][2000], color)
     label_ends(ax, ends)
 
 
 def figure_8() -> None:
-    means = study.means().loc[: study.LAST_YEAR]
-    _measures(new_plot("Age (years)", "Year"), means, "Females, mean of 17 countries, by the fit")
+    _measures("Age (years)", study.means())
 
 
 def figure_9() -> None:
-    means = study.means().loc[: study.LAST_YEAR]
-    ax = new_plot("Rise since 1960 (years)", "Year")
-    _measures(ax, means - means.iloc[0], "Females, mean of 17 countries, by the fit")
+    _measures("Rise since 1960 (years)", study.means() - study.means().loc[1960])
 
 
 def table_1() -> Html:
@@ -155,29 +152,20 @@ def table_1() -> Html:
     headings = {"1960": "1960", "2000": "2000", "gain": "Gain", "pace": "Gain a year"}
     frame = side_by_side(headings, {"paper": his, "ours": ours}).rename(study.MEASURES)
     formats = [".1f", ".2f"] * 2 + [".2f"] * 2 + [".3f"] * 2
-    caption = (
-        "Females, mean of 17 countries, in years. Published values, with the first row by cause, "
-        "beside our estimates on the HMD, with it by the fit."
-    )
-    return show_table(frame.rename_axis(None), formats, caption, title="Bongaarts's Table 1.")
+    return captioned("bongaarts", "1", frame.rename_axis(None), formats)
 
 
 def table_2() -> Html:
     his = published("bongaarts-tables").set_index("measure").replace("-", "−", regex=True)
     both = {"paper": his, "ours": claims.against_senescent(study.means())}
     frame = side_by_side({"level": "Level", "trend": "Trend"}, both).drop("es")
-    frame = frame.rename(study.MEASURES).rename_axis(None)
-    caption = (
-        "Each measure against senescent life expectancy. The published signs, beside our gaps in "
-        "years: in mean level, and in gain, for 1960–2000."
-    )
-    return show_table(frame, "+.1f", caption, title="Bongaarts's Table 2.")
+    return captioned("bongaarts", "2", frame.rename(study.MEASURES).rename_axis(None), "+.1f")
 
 
 def since_2000() -> None:
     """Both sexes to the latest common year, with the paper's pace carried on from 2000."""
     ax = new_plot("Senescent life expectancy (years)", "Year", xlim=(1960, 2029))
-    pace, ends = printed("bongaarts")["pace"], {}
+    pace, ends = printed("bongaarts", "pace"), {}
     for sex in SEXES:
         es = study.means(sex)["es"]
         ax.plot(es, "o", color=COLORS[sex], markersize=2.5)

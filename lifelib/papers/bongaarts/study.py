@@ -11,7 +11,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from lifelib.fitting.methods.bongaarts import fit_with_free_constant, implausibility
-from lifelib.papers.sources import SEVENTEEN, SEXES, Results, hmd_table, latest_year
+from lifelib.papers.sources import SEVENTEEN, SEXES, Results, hmd_series
 from lifelib.papers.sources import results as stored_results
 from lifelib.tables import LifeTable, TableCollection
 from lifelib.tables.averages import mean_table
@@ -25,10 +25,6 @@ MEASURES = {
     "A65": "e65 + 65",
     "mode": "Mode",
 }
-CAUSE_COLUMNS = [
-    "population", "sex", "year", "years_averaged", "background", "es", "sd", "negative_rates",
-    "intercept", "slope", "r_squared", "source",
-]  # fmt: skip
 # At the ends of a series of causes, the five-year window may be this short.
 _FEWEST_YEARS = 3
 
@@ -36,7 +32,8 @@ _FEWEST_YEARS = 3
 def run(hmd: TableCollection) -> dict[str, pd.DataFrame]:
     """With the background from a fitted law, which needs no causes of death."""
     rows, others = [], []
-    for code, sex, tables in _series(hmd, SEVENTEEN):
+    for code, sex in product(SEVENTEEN, SEXES):
+        tables = hmd_series(hmd, code, FIRST_YEAR - 2, sex, LAST_YEAR + 2)
         for year in range(FIRST_YEAR, max(tables) - 1):
             table = mean_table([tables[each] for each in _window(year)])
             a, b, c = fit_with_free_constant(table).parameters.values()
@@ -54,7 +51,8 @@ def run_by_cause(hmd: TableCollection, causes: pd.DataFrame) -> dict[str, pd.Dat
     rows = []
     by_year = dict(list(causes.groupby(["population", "sex", "year"])))
     covered = [code for code in SEVENTEEN if code in set(causes["population"])]
-    for code, sex, tables in _series(hmd, covered):
+    for code, sex in product(covered, SEXES):
+        tables = hmd_series(hmd, code, FIRST_YEAR - 2, sex, LAST_YEAR + 2)
         yearly = {
             year: background_from_causes(table, by_year[code, sex, year])
             for year, table in tables.items()
@@ -72,7 +70,7 @@ def run_by_cause(hmd: TableCollection, causes: pd.DataFrame) -> dict[str, pd.Dat
                 )
     if not rows:
         raise ValueError("the causes cover none of the 17 countries in 1960 to 2000")
-    return {"bongaarts-cause": pd.DataFrame(rows)[CAUSE_COLUMNS]}
+    return {"bongaarts-cause": pd.DataFrame(rows)}
 
 
 def conventional(table: LifeTable) -> dict[str, float]:
@@ -159,11 +157,3 @@ def _estimators(table: LifeTable) -> Iterator[dict[str, Any]]:
 def _window(year: int) -> range:
     """The five years over which he averages the rates."""
     return range(year - 2, year + 3)
-
-
-def _series(
-    hmd: TableCollection, codes: list[str]
-) -> Iterator[tuple[str, str, dict[int, LifeTable]]]:
-    for code, sex in product(codes, SEXES):
-        years = range(FIRST_YEAR - 2, max(latest_year(hmd, code), LAST_YEAR + 2) + 1)
-        yield code, sex, {year: hmd_table(hmd, code, year, sex) for year in years}

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from lifelib.laws import Lin
-from lifelib.papers.claims import Finding
-from lifelib.papers.entries import Beside, Values, findings, printed
+from lifelib.papers.claims import Beside
+from lifelib.papers.entries import Values, judged, printed
 from lifelib.papers.lin import study
 from lifelib.papers.sources import Results, published
 
@@ -15,9 +15,9 @@ from lifelib.papers.sources import Results, published
 _EXACT = 1e-6
 
 
-def check(results: Results) -> list[Finding]:
+def check(results: Results) -> pd.DataFrame:
     winners = study.contest_beside_paper(results).dropna(subset="ours")
-    return findings(
+    return judged(
         "lin",
         the_law=_the_law(),
         mean_lives=_mean_lives(),
@@ -84,18 +84,18 @@ def _parameters(results: Results) -> Values:
     male_D = by_sex["D", "male"]
     regressions = fits.query("method == 'regression'")
     rows = _joined(study.published_parameters(), regressions, ["sex", "last_year"])
-    theirs, ours = {}, {}
-    for whose, row in rows.iterrows():
-        for name in "ABC":
-            theirs[f"{name} for {whose}"] = row[f"{name}_paper"]
-            ours[f"{name} for {whose}"] = row[name]
+    ABC = {
+        f"{name} for {whose}": (row[f"{name}_paper"], row[name])
+        for whose, row in rows.iterrows()
+        for name in "ABC"
+    }
     excess = results("lin-excess")["at_90"]
     return {
         "men_ahead": [by_sex.loc["regression", k].eval("male > female") for k in ("D", "ratio")],
         "D_rises": male_D["regression"].is_monotonic_increasing,
         "D_by_regression": ", ".join(f"{D:.2f}" for D in male_D["regression"]),
         "D_by_curve": ", ".join(f"{D:.2f}" for D in male_D["curve"]),
-        "ABC": Beside(pd.Series(theirs), pd.Series(ours)),
+        "ABC": Beside.of(ABC),
         "D": Beside(rows["D_paper"], rows["D"]),
         "least_excess": excess.min(),
         "most_excess": excess.max(),
@@ -115,12 +115,14 @@ def _her_trends() -> Values:
     """What she says of her Table 3.4, beside what its rows give."""
     correlations, rises = {}, {}
     for sex in study.SEXES:
-        said, rows = printed("lin")[sex], published("lin-improvement").query("sex == @sex")
+        rows = published("lin-improvement").query("sex == @sex")
         year = (rows["first_year"] + rows["last_year"]) / 2
-        correlations[f"with MA, {sex}s"] = said["with_MA"], rows["e30"].corr(rows["MA"])
-        correlations[f"with time, {sex}s"] = said["with_time"], rows["e30"].corr(year)
+        for name, other in {"MA": rows["MA"], "time": year}.items():
+            said = printed("lin", sex, f"with_{name}")
+            correlations[f"with {name}, {sex}s"] = said, rows["e30"].corr(other)
         for name in ("MA", "e30"):
-            rises[f"{name}, {sex}s"] = said[f"rise_in_{name}"], np.polyfit(year, rows[name], 1)[0]
+            said = printed("lin", sex, f"rise_in_{name}")
+            rises[f"{name}, {sex}s"] = said, np.polyfit(year, rows[name], 1)[0]
     return {"correlations": Beside.of(correlations), "rises": Beside.of(rises)}
 
 
@@ -128,7 +130,7 @@ def _who_improved(ours: pd.DataFrame) -> Values:
     gains = ours.set_index(["first_year", "sex"]).sort_index()
     same_sex = [
         gains.loc[said["first_year"], said["band"]].idxmax() == said["sex"]
-        for said in printed("lin")["faster"]
+        for said in printed("lin", "faster")
     ]
     return {"same_sex": same_sex, "agreeing": sum(same_sex), "comparisons": len(same_sex)}
 

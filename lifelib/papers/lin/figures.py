@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from lifelib.display.style import COLORS, WIDTH, label_ends, log_scale, panels, time_colors
-from lifelib.display.tabular import Html, show_table
+from lifelib.display.tabular import Html
 from lifelib.laws import Gompertz, Lin
-from lifelib.papers.drawing import HAZARD, dots, side_by_side
+from lifelib.papers.drawing import HAZARD, captioned, dots, side_by_side
 from lifelib.papers.lin import contest, study
 from lifelib.papers.sources import hmd_title, own_hmd, published, results
 from lifelib.readers import load
@@ -39,8 +39,7 @@ def parameter_study(varied: str) -> None:
 def mean_life_table() -> Html:
     rows = study.mean_lives().set_index("varied").rename_axis("Varied")
     rows = rows.rename(columns={"printed": "T, printed", "computed": "T, correct"})
-    caption = "The mean lives of Lin's section 2.2, in years: published values beside equation 2.4."
-    return show_table(rows, ["g"] * 4 + [".2f"] * 2, caption)
+    return captioned("lin", "mean_lives", rows, ["g"] * 4 + [".2f"] * 2)
 
 
 def parameter_table(sex: str) -> Html:
@@ -53,13 +52,7 @@ def parameter_table(sex: str) -> Html:
             label = f"{fit.first_year}–{fit.last_year % 100}, our {fit.method}"
             rows[label] = _table_row(fit, fit.e30)
     frame = pd.DataFrame(rows, index=["A (%)", "B (%)", "C", "D", "B/C (‰)", "T", "e30"]).T
-    caption = (
-        f"Taiwanese {sex}s: published values, and our estimates on the HMD by her regression and "
-        "by fitting the solved curve. T is the mean life that the parameters imply, and e30 is the "
-        "life table's. Where B is printed as 0.00, T takes it from B/C."
-    )
-    title = "Lin's Table 3.2." if sex == "male" else "Lin's Table 3.3."
-    return show_table(frame, [".2f"] * 5 + [".1f"] * 2, caption, title=title)
+    return captioned("lin", f"{sex}_parameters", frame, [".2f"] * 5 + [".1f"] * 2)
 
 
 def _table_row(row: Any, e30: float) -> list[float]:
@@ -137,11 +130,7 @@ def improvement_table() -> Html:
     headings = {(name, sex): f"{name}, {sex}s" for name in ("e30", "MA") for sex in study.SEXES}
     frame = side_by_side(headings, both).sort_index()
     frame.index = [f"{first}–{last}" for first, last in frame.index]
-    caption = (
-        "Taiwan: published values, and our estimates on the HMD, carried on to 2021. e30 is the "
-        "mean of two tables; MA is in years after 30."
-    )
-    return show_table(frame, [".2f"] * 4 + [".0f"] * 4, caption, title="Lin's Table 3.4.")
+    return captioned("lin", "improvement", frame, [".2f"] * 4 + [".0f"] * 4)
 
 
 def figure_of_mean_life_and_ma() -> None:
@@ -201,10 +190,4 @@ def contest_table(scale: str) -> Html:
         for sex, ages in product(study.SEXES, contest.SPANS)
     }
     frame = side_by_side(headings, letters).sort_index().rename_axis(None)
-    number, quantity = {"hazard": ("4.1", "the hazard"), "q": ("4.2", "q")}[scale]
-    caption = (
-        f"The law with the smaller mean squared error in {quantity}, L for Lin or G for Gompertz, "
-        "by the first year of each period. Published values for Taiwan, then our estimates on the "
-        "HMD's life tables and on its raw counts."
-    )
-    return show_table(frame, "", caption, title=f"Lin's Table {number}.")
+    return captioned("lin", f"{scale}_contest", frame, "")

@@ -12,14 +12,8 @@ from lifelib.fitting.methods.lin import survival_within
 from lifelib.laws import Lin
 from lifelib.laws.base import Array
 from lifelib.papers.lin import contest
-from lifelib.papers.sources import (
-    Results,
-    converged_fit,
-    hmd_table,
-    published,
-    raw_table,
-    spread_from,
-)
+from lifelib.papers.raw_counts import raw_table, spread_from
+from lifelib.papers.sources import Results, converged_fit, hmd_table, published
 from lifelib.papers.sources import results as stored_results
 from lifelib.tables import LifeTable, TableCollection
 from lifelib.tables.averages import mean_table

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from lifelib.laws import BrokenExponential
-from lifelib.papers.claims import Finding
-from lifelib.papers.entries import Beside, Values, findings, printed
+from lifelib.papers.claims import Beside
+from lifelib.papers.entries import Values, judged, printed
 from lifelib.papers.sources import Results, published
 from lifelib.papers.tomaschitz import study
 
@@ -18,16 +18,15 @@ STATISTICS = {
     "standard_error": "standard error",
     "one_minus_r_squared": "1 − R²",
 }
-# The largest relative residual that the paper allows itself.
-_TOLERANCE = 0.02
+_TOLERANCE = printed("tomaschitz", "largest_residual")
 
 Laws = dict[str, BrokenExponential]
 
 
-def check(results: Results) -> list[Finding]:
+def check(results: Results) -> pd.DataFrame:
     fits = study.france(results)
     ours = {sex: study.our_law(sex, results=results) for sex in PEOPLE}
-    return findings(
+    return judged(
         "tomaschitz",
         accuracy=_accuracy(fits, ours),
         factors=_factors(fits),
@@ -43,11 +42,11 @@ def last_digit(printed: str) -> float:
 
 
 def _quoted_ages(laws: Laws) -> Beside:
-    his, cells = printed("tomaschitz"), {}
+    cells = {}
     for name in ("median", "mode", "safest_age"):
         for sex, people in PEOPLE.items():
             ours = getattr(laws[sex], name)()
-            cells[f"{name.replace('_', ' ')}, {people}"] = his[name][sex], ours
+            cells[f"{name.replace('_', ' ')}, {people}"] = printed("tomaschitz", name, sex), ours
     return Beside.of(cells)
 
 

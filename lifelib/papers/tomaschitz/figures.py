@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from lifelib.display.style import COLORS, WIDTH, label_ends, log_scale, new_plot
-from lifelib.display.tabular import Html, show_table
+from lifelib.display.tabular import Html
 from lifelib.fitting.methods.tomaschitz.survival import observed_survival
 from lifelib.laws import Law
 from lifelib.laws.base import Array
-from lifelib.papers.drawing import HAZARD, dots, side_by_side
+from lifelib.papers.drawing import HAZARD, captioned, dots, side_by_side
 from lifelib.papers.sources import SEXES, converged_fit, observed, published, results
 from lifelib.papers.tomaschitz import claims, study
 from lifelib.readers import load
@@ -169,11 +169,7 @@ def table_1() -> Html:
     frame = side_by_side({sex: people.capitalize() for sex, people in claims.PEOPLE.items()}, both)
     greek = frame.index.str.replace("alpha", "α").str.replace("beta", "β").str.replace("eta", "η")
     frame.index = [claims.STATISTICS.get(name, name) for name in greek]
-    caption = (
-        "France, 2021: published values, rounded, beside our estimates on the HMD, which used no "
-        "starting values from the paper."
-    )
-    return show_table(frame, ".3g", caption, title="Tomaschitz's Table 1.")
+    return captioned("tomaschitz", "1", frame, ".3g")
 
 
 def table_2(sex: str) -> Html:
@@ -186,11 +182,7 @@ def table_2(sex: str) -> Html:
     }
     frame = side_by_side({"S": "Survival", "hazard": "Hazard", "p": "Lives a year more"}, versions)
     frame = frame.map(lambda value: "∞" if np.isinf(value) else value).rename("{:g}".format)
-    caption = (
-        f"For {claims.PEOPLE[sex]}, by age. Published values, the same recomputed from his "
-        "Table 1, and our estimates on the HMD."
-    )
-    return show_table(frame.rename_axis(None), "#.4g", caption, title="Tomaschitz's Table 2.")
+    return captioned("tomaschitz", f"2_{sex}", frame.rename_axis(None), "#.4g")
 
 
 def factors_needed() -> None:

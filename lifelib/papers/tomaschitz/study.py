@@ -16,7 +16,7 @@ from lifelib.tables import LifeTable, TableCollection
 
 LAW = "broken-exponential"
 AGES = (1, 109)
-FINAL_SLOPES: dict[str, float] = printed("tomaschitz")["final_slope"]
+FINAL_SLOPES = {sex: printed("tomaschitz", "final_slope", sex) for sex in ("total", *SEXES)}
 PARAMETERS = ["a0", "alpha0", *(f"{name}{k}" for k in range(5) for name in ("b", "beta", "eta"))]
 
 
@@ -28,8 +28,8 @@ def run(hmd: TableCollection) -> dict[str, pd.DataFrame]:
         rows.append(_row(table, "paper", published_law(sex).parameters | scored))
         trials = {"ours": (5, slope), "four factors": (4, slope)}
         if sex == "total":
-            interval = printed("tomaschitz")["slope_interval"]
-            trials |= {f"{end} slope": (5, interval[end]) for end in ("low", "high")}
+            for end in ("low", "high"):
+                trials[f"{end} slope"] = 5, printed("tomaschitz", "slope_interval", end)
         for name, (factors, final_slope) in trials.items():
             fit = converged_fit(LAW, table, ages=AGES, factors=factors, final_slope=final_slope)
             rows.append(_row(table, name, fit.parameters | fit.statistics))

@@ -4,17 +4,18 @@ import numpy as np
 import pandas as pd
 
 from lifelib.laws import Weibull
-from lifelib.papers.claims import Finding
-from lifelib.papers.entries import Beside, Values, findings, printed
+from lifelib.papers.claims import Beside
+from lifelib.papers.entries import Values, judged, printed
 from lifelib.papers.sources import LAST_AGE, Results
 from lifelib.papers.weon_complementarity import study
 
 PAPER = "weon-complementarity"
 SYMBOLS = dict(zip(study.COEFFICIENTS, ["β₀", "β₁", "β₂", "β₃"], strict=True))
+_TREND = ["asymptote", "K", "k", "R²"]
 
 
-def check(results: Results) -> list[Finding]:
-    return findings(
+def check(results: Results) -> pd.DataFrame:
+    return judged(
         PAPER,
         pieces=_pieces(results),
         see_saw=_see_saw(results),
@@ -24,18 +25,18 @@ def check(results: Results) -> list[Finding]:
     )
 
 
-def trend_groups(whose: str, results: Results) -> dict[str, pd.DataFrame]:
-    points = study.trend_points(whose, results)
-    return {"Switzerland": points.query("population == 'CHE'"), "Switzerland and Sweden": points}
-
-
 def trends(whose: str, results: Results) -> dict[str, study.Trend]:
-    return {where: study.limit_trend(p) for where, p in trend_groups(whose, results).items()}
+    both = study.trend_points(whose, results)
+    groups = {"Switzerland": both.query("population == 'CHE'"), "Switzerland and Sweden": both}
+    return {where: study.limit_trend(points) for where, points in groups.items()}
 
 
 def published_trend(where: str) -> study.Trend:
-    his = printed(PAPER)["trends"][where]
-    return study.Trend(his["asymptote"], his["K"], his["k"], his["R²"])
+    return study.Trend(*(printed(PAPER, "trends", where, name) for name in _TREND))
+
+
+def published_alpha_trend() -> tuple[float, float]:
+    return printed(PAPER, "alpha_trend", "intercept"), printed(PAPER, "alpha_trend", "slope")
 
 
 def _pieces(results: Results) -> Values:
@@ -76,10 +77,11 @@ def _see_saw(results: Results) -> Values:
 
 
 def _complementarity(results: Results) -> Values:
-    points, his = trend_groups("ours", results)["Switzerland"], printed(PAPER)["alpha_trend"]
+    points = study.trend_points("ours", results).query("population == 'CHE'")
     correlation = points["alpha"].corr(points["limit"])
     intercept, slope, r_squared = study.alpha_trend(points)
-    line = {"intercept": (his["intercept"], intercept, 0.005), "slope": (his["slope"], slope, 0.5)}
+    his_intercept, his_slope = published_alpha_trend()
+    line = {"intercept": (his_intercept, intercept, 0.005), "slope": (his_slope, slope, 0.5)}
     values = {
         "correlation": correlation,
         "negative": correlation < 0,
@@ -95,11 +97,10 @@ def _complementarity(results: Results) -> Values:
 
 def _ultimate_limit(results: Results) -> Values:
     values, refitted = {}, {}
-    for name, points in zip(["swiss", "both"], trend_groups("ours", results).values(), strict=True):
-        values[name] = study.limit_trend(points).asymptote
-        values[f"{name}_margin"] = 2 * study.asymptote_error(points)
+    for name, trend in zip(["swiss", "both"], trends("ours", results).values(), strict=True):
+        values[name], values[f"{name}_margin"] = trend.asymptote, 2 * trend.error
     again = trends("published", results)
-    for position, name in enumerate(["asymptote", "K", "k", "R²"]):
+    for position, name in enumerate(_TREND):
         for where, trend in again.items():
             refitted[f"{name}, {where}"] = published_trend(where)[position], trend[position]
     return values | {"refitted": Beside.of(refitted)}

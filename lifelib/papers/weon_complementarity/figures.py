@@ -7,9 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from lifelib.display.style import COLORS, label_at, label_ends, new_plot, panels, time_colors
-from lifelib.display.tabular import Html, show_table
-from lifelib.papers.drawing import HAZARD, dots, years_of
-from lifelib.papers.entries import printed
+from lifelib.display.tabular import Html
+from lifelib.papers.drawing import HAZARD, captioned, dots, years_of
 from lifelib.papers.sources import COUNTRIES, LAST_AGE, hmd_title, observed, results
 from lifelib.papers.weon_complementarity import claims, study
 from lifelib.papers.weon_limit.figures import (
@@ -91,9 +90,8 @@ def piece_table() -> Html:
         for row, (first, last, _) in enumerate(study.PIECES)
         for whose, rows in both.items()
     }
-    frame = pd.DataFrame(lines).T.rename(columns=headings)
-    caption = "Switzerland, 2002, both sexes: published values, and our estimates on the HMD."
-    return show_table(frame.rename_axis("Ages"), [".3f", ".4f", ".5f", ".5f", ".4f"], caption)
+    frame = pd.DataFrame(lines).T.rename(columns=headings).rename_axis("Ages")
+    return captioned(claims.PAPER, "pieces", frame, [".3f", ".4f", ".5f", ".5f", ".4f"])
 
 
 def figure_3_for_2002() -> None:
@@ -159,9 +157,8 @@ def figure_16() -> None:
     ax = _trend_axes("Switzerland", ["CHE"], lowest=50)
     _draw_trend_points(ax, "alpha", ["CHE"])
     beta2 = np.array([-0.0003, -0.0056])
-    his = printed(claims.PAPER)["alpha_trend"]
     ours = study.alpha_trend(study.trend_points("ours").query("population == 'CHE'"))
-    for intercept, slope, style in [(his["intercept"], his["slope"], "-"), (*ours[:2], "--")]:
+    for intercept, slope, style in [(*claims.published_alpha_trend(), "-"), (*ours[:2], "--")]:
         ax.plot(beta2, intercept + slope * beta2, style, color=COLORS["total"], linewidth=1)
     label_at(ax, -0.0028, 114, "Limit")
     label_at(ax, -0.0028, 68, "Characteristic life")
@@ -174,15 +171,12 @@ def figure_17() -> None:
 def trend_table() -> Html:
     rows = {}
     for short, where in {"Swiss": "Switzerland", "Both": "Switzerland and Sweden"}.items():
-        rows[f"{short}, as published"] = [*claims.published_trend(where), np.nan]
+        rows[f"{short}, as published"] = claims.published_trend(where)
         for whose, words in [("published", "its tables"), ("ours", "our fits")]:
-            points = claims.trend_groups(whose, results)[where]
-            found = [*study.limit_trend(points), study.asymptote_error(points)]
-            rows[f"{short}, from {words}"] = found
+            rows[f"{short}, from {words}"] = claims.trends(whose, results)[where]
     frame = pd.DataFrame(rows, index=["Asymptote", "K", "k", "R²", "Its error"]).T
-    caption = "Trend lines of the limit for Switzerland, and for both countries together."
     shown = frame[["Asymptote", "Its error", "K", "k", "R²"]]
-    return show_table(shown, [".1f", ".1f", ".1f", ".0f", ".3f"], caption)
+    return captioned(claims.PAPER, "trends", shown, [".1f", ".1f", ".1f", ".0f", ".3f"])
 
 
 def every_year() -> None:

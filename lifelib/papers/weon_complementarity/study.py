@@ -1,6 +1,6 @@
 """The shape over the whole of life, the trend lines, and the limit in every year."""
 
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -10,15 +10,17 @@ from numpy.polynomial import Polynomial
 
 from lifelib.laws import Weon
 from lifelib.laws.base import Array
+from lifelib.papers.entries import printed
+from lifelib.papers.raw_counts import counts_of
 from lifelib.papers.sources import (
     COUNTRIES,
     LAST_AGE,
     Results,
     converged_fit,
-    counts_of,
+    hmd_series,
     hmd_table,
-    latest_year,
     published,
+    result_row,
 )
 from lifelib.papers.sources import results as stored_results
 from lifelib.papers.weon_limit.study import (
@@ -37,17 +39,19 @@ COEFFICIENTS = ["beta0", "beta1", "beta2", "beta3"]
 FIRST_YEARS = {"CHE": 1876, "SWE": 1861, "JPN": 1947}
 RESAMPLED = [("CHE", 2002), ("SWE", 2002), ("CHE", 2019), ("SWE", 2019), ("JPN", 2019)]
 DRAWS = 500
-# The latest age at which the HMD starts to smooth the rates.
-_SMOOTH_FROM = 95
 
 
 class Trend(NamedTuple):
-    """limit = L + K exp(k β2), with the asymptote L, the amplitude K and the rate k."""
+    """limit = L + K exp(k β2), with the asymptote L, the amplitude K and the rate k.
+
+    `error` is the standard error of L, if the points scatter alike and independently.
+    """
 
     asymptote: float
     amplitude: float
     rate: float
     r_squared: float
+    error: float = np.nan
 
     def at(self, beta2: Any) -> Any:
         return self.asymptote + self.amplitude * np.exp(self.rate * beta2)
@@ -57,20 +61,13 @@ def run(hmd: TableCollection) -> dict[str, pd.DataFrame]:
     years = published("weon-limit-tables").query("table == 1")["year"]
     split = [("SWE", 2002), ("CHE", 2002), *(("CHE", year) for year in years)]
     rows = [pieces(hmd_table(hmd, code, y)).assign(population=code, year=y) for code, y in split]
-    in_2002 = [
-        {"population": code, "year": 2002, **summarise(hmd_table(hmd, code, 2002))}
-        for code in ("CHE", "SWE")
-    ]
-    yearly = [
-        _yearly_row(hmd_table(hmd, code, year))
-        for code, first in FIRST_YEARS.items()
-        for year in range(first, latest_year(hmd, code) + 1)
-    ]
+    in_2002 = [hmd_table(hmd, code, 2002) for code in ("CHE", "SWE")]
+    series = [hmd_series(hmd, code, first).values() for code, first in FIRST_YEARS.items()]
     intervals = [_interval(hmd_table(hmd, code, year)) for code, year in RESAMPLED]
     return {
         "weon-complementarity-pieces": pd.concat(rows),
-        "weon-complementarity-2002": pd.DataFrame(in_2002),
-        "weon-complementarity-years": pd.DataFrame(yearly),
+        "weon-complementarity-2002": pd.DataFrame(result_row(t, **summarise(t)) for t in in_2002),
+        "weon-complementarity-years": pd.DataFrame(map(_yearly_row, chain(*series))),
         "weon-complementarity-misprint": _misprint(hmd_table(hmd, "CHE", 2002)),
         "weon-complementarity-intervals": pd.DataFrame(intervals),
     }
@@ -150,15 +147,6 @@ def trend_points(whose: str, results: Results = stored_results) -> pd.DataFrame:
 
 def limit_trend(points: pd.DataFrame) -> Trend:
     """limit = L + K exp(k β2), by least squares. Chapter 5, "The evidence for the principle"."""
-    return _trend_and_error(points)[0]
-
-
-def asymptote_error(points: pd.DataFrame) -> float:
-    """The standard error of the asymptote, if the points scatter alike and independently."""
-    return _trend_and_error(points)[1]
-
-
-def _trend_and_error(points: pd.DataFrame) -> tuple[Trend, float]:
     beta2, limit = points["beta2"].to_numpy(), points["limit"].to_numpy()
 
     def curve(x: Array, L: float, K: float, k: float) -> Array:
@@ -168,7 +156,7 @@ def _trend_and_error(points: pd.DataFrame) -> tuple[Trend, float]:
     # Far tighter than SciPy's defaults, so that no digit shown depends on where the search stops.
     found, covariance = scipy.optimize.curve_fit(curve, beta2, limit, start, xtol=1e-13, ftol=1e-13)
     L, K, k = found
-    return Trend(L, K, k, explained(limit, curve(beta2, L, K, k))), float(np.sqrt(covariance[0, 0]))
+    return Trend(L, K, k, explained(limit, curve(beta2, L, K, k)), np.sqrt(covariance[0, 0]))
 
 
 def per_century(series: pd.Series) -> tuple[float, float]:
@@ -201,30 +189,25 @@ def experiment(results: Results = stored_results, code: str = "CHE") -> dict[str
     return histories
 
 
-def resampled_limits(table: LifeTable, draws: int, seed: int = 0) -> Array:
-    """Limits after redrawing the deaths as Poisson counts, and smoothing from age 95."""
-    deaths, _ = counts_of(table)
-    redrawn = np.random.default_rng(seed).poisson(deaths, (draws, len(deaths)))
-    return np.array([_limit_from_deaths(table, each) for each in redrawn])
-
-
-def _limit_from_deaths(table: LifeTable, deaths: Any) -> float:
-    counts = table.age, deaths, counts_of(table)[1]
-    return weon_law(LifeTable.from_counts(*counts, sex=table.sex, smooth_from=_SMOOTH_FROM)).limit()
-
-
 def _interval(table: LifeTable) -> dict[str, Any]:
-    low, high = np.quantile(resampled_limits(table, DRAWS), [0.025, 0.975], method="nearest")
-    limit = _limit_from_deaths(table, table.deaths)
-    keys = {"population": table.population, "year": table.year}
-    return keys | {"limit": limit, "low": low, "high": high, "source": table.source}
+    """The limit from the counts, and its 95% range when the deaths are redrawn by Poisson's law."""
+    deaths, exposure = counts_of(table)
+
+    def limit(D: Array) -> float:
+        # 95 is the latest age at which the HMD starts to smooth the rates.
+        rebuilt = LifeTable.from_counts(table.age, D, exposure, sex=table.sex, smooth_from=95)
+        return weon_law(rebuilt).limit()
+
+    redrawn = np.random.default_rng(0).poisson(deaths, (DRAWS, len(deaths)))
+    low, high = np.quantile([limit(D) for D in redrawn], [0.025, 0.975], method="nearest")
+    return result_row(table, limit=limit(deaths), low=low, high=high)
 
 
 def _misprint(table: LifeTable) -> pd.DataFrame:
     """How well the published cubic fits with its β1 as printed, and with a zero put back."""
     age, shape = shape_points(table, 0, 20)
     cubic, rows = published("weon-complementarity-pieces").iloc[0], []
-    for beta1 in (cubic.beta1, 0.1608):
+    for beta1 in (cubic.beta1, printed("weon-complementarity", "likely_beta1")):
         curve = Polynomial([cubic.beta0, beta1, cubic.beta2, cubic.beta3])
         r_squared = explained(shape, curve(age))
         rows.append({"beta1": beta1, "r_squared": r_squared, "source": table.source})
@@ -238,11 +221,4 @@ def _three_numbers(law: Weon) -> dict[str, float]:
 def _yearly_row(table: LifeTable) -> dict[str, Any]:
     exact = unrounded(table)
     a, b = converged_fit("kannisto", exact, ages=(80, LAST_AGE)).parameters.values()
-    return {
-        "population": table.population,
-        "year": table.year,
-        **_three_numbers(weon_law(exact)),
-        "mode": np.log(b / a) / b,
-        "b": b,
-        "source": table.source,
-    }
+    return result_row(table, **_three_numbers(weon_law(exact)), mode=np.log(b / a) / b, b=b)

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from lifelib.laws import Weon
-from lifelib.papers.claims import Finding
-from lifelib.papers.entries import Beside, Values, findings, printed
+from lifelib.papers.claims import Beside
+from lifelib.papers.entries import Values, judged, printed
 from lifelib.papers.sources import Results
 from lifelib.papers.weon_limit import study
 from lifelib.papers.weon_limit.study import latest
@@ -18,9 +18,9 @@ ROUNDING = 5e-6
 RECENT_DECADES = "(population == 'CHE' and year >= 1950) or (population == 'SWE' and year >= 1961)"
 
 
-def check(results: Results) -> list[Finding]:
+def check(results: Results) -> pd.DataFrame:
     rows = study.comparison(results)
-    return findings(
+    return judged(
         "weon-limit",
         straight_line=_straight_line(rows, study.pooled_line(results)),
         parabola=_parabola(rows),
@@ -33,8 +33,8 @@ def check(results: Results) -> list[Finding]:
 
 def straight_line_law(rows: pd.DataFrame) -> Weon:
     """The law of Figure 1B: the published line, with the thirteen countries' mean α."""
-    line = printed("weon-limit")["line"]
-    return Weon(latest(rows)["alpha"].mean(), line["intercept"], line["slope"], 0)
+    beta0, beta1 = (printed("weon-limit", "line", name) for name in ("intercept", "slope"))
+    return Weon(latest(rows)["alpha"].mean(), beta0, beta1, 0)
 
 
 def _straight_line(rows: pd.DataFrame, pooled: pd.Series) -> Values:
@@ -47,7 +47,7 @@ def _straight_line(rows: pd.DataFrame, pooled: pd.Series) -> Values:
         "slope": pooled["slope"],
         "lowest_alpha": alpha.min(),
         "highest_alpha": alpha.max(),
-        "above_80": alpha.min() > 80,
+        "alpha_is_high": alpha.min() > printed("weon-limit", "least_alpha"),
         "lowest_shape": rows["lowest_shape"].min(),
         "highest_shape": rows["highest_shape"].max(),
         "A_range": A_range,
@@ -66,7 +66,7 @@ def _parabola(rows: pd.DataFrame) -> Values:
         "beta2": Beside(rows["beta2_published"], rows["beta2"], ROUNDING),
         "r_squared": Beside(rows["r_squared_published"], rows["r_squared"], ROUNDING),
         "p_value": rows["p_value"].max(),
-        "significant": rows["p_value"].max() < 0.0001,
+        "significant": rows["p_value"].max() < printed("weon-limit", "largest_p_value"),
     }
 
 

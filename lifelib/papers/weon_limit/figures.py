@@ -1,6 +1,6 @@
 """The paper's figures and tables, from our results and, if at hand, the HMD's own points."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, cast
 
 import matplotlib.pyplot as plt
@@ -9,10 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from lifelib.display.style import COLORS, WIDTH, label_at, label_ends, new_plot, panels, time_colors
-from lifelib.display.tabular import Html, show_table
+from lifelib.display.tabular import Html
 from lifelib.fitting import fit
 from lifelib.laws import Weon
-from lifelib.papers.drawing import HAZARD, dots, side_by_side, years_of
+from lifelib.papers.drawing import HAZARD, captioned, dots, side_by_side, years_of
 from lifelib.papers.sources import COUNTRIES, LAST_AGE, hmd_title, observed, results
 from lifelib.papers.weon_limit.claims import RECENT_DECADES, straight_line_law
 from lifelib.papers.weon_limit.study import LINE_ENDS_AT, comparison, latest, law_of, shape_points
@@ -90,15 +90,6 @@ def _draw_crossing(ax: Axes, row: Any, color: str, label: str | None = None) -> 
     ax.plot(row.limit, height, "o", color=color, markersize=6, mec="black", zorder=3)
 
 
-def draw_crossings(ax: Axes, rows: pd.DataFrame, name: str, title: str) -> None:
-    for row, color in zip(rows.itertuples(), time_colors(len(rows)), strict=True):
-        _draw_crossing(ax, row, color, getattr(row, name))
-    ax.set(title=title, xlim=(105, 135), ylim=(-0.45, 0.02))
-    label_at(ax, 111, -0.01, "C")
-    label_at(ax, 111, -0.39, "D")
-    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8.5, handlelength=1.2)
-
-
 def figure_1a() -> None:
     top, bottom = panels(SHAPE, SHAPE, xlim=(0, 82), ylim=(0, 10.8))
     lines = results("weon-limit-lines").query("population != 'pooled'")
@@ -143,30 +134,31 @@ def figure_2() -> None:
     draw_shapes(bottom, bundled_curves("switzerland", years), OFFICIAL, slice(None, None, 3))
 
 
-def _two_swiss_years() -> tuple[list[Curve], list[Curve]]:
-    rows = comparison().loc[["Switzerland 1980", "Switzerland 2001"]]
-    return hmd_curves(rows), bundled_curves("switzerland", [1980, 2000])
+def _two_swiss_years(draw: Callable[[Axes, list[Curve], str], None], axes: list[Axes]) -> None:
+    curves = hmd_curves(comparison().loc[["Switzerland 1980", "Switzerland 2001"]])
+    draw(axes[0], curves, title_for("Switzerland", curves))
+    draw(axes[1], bundled_curves("switzerland", [1980, 2000]), OFFICIAL)
 
 
 def figure_3a() -> None:
-    top, bottom = panels(SHAPE, SHAPE, xlim=(82, 116), ylim=(8.2, 12))
-    hmd, official = _two_swiss_years()
-    draw_shapes(top, hmd, title_for("Switzerland", hmd))
-    draw_shapes(bottom, official, OFFICIAL)
+    _two_swiss_years(draw_shapes, panels(SHAPE, SHAPE, xlim=(82, 116), ylim=(8.2, 12)))
 
 
 def figure_3b() -> None:
-    top, bottom = panels(HAZARD, HAZARD)
-    hmd, official = _two_swiss_years()
-    draw_hazards(top, hmd, title_for("Switzerland", hmd))
-    draw_hazards(bottom, official, OFFICIAL)
+    _two_swiss_years(draw_hazards, panels(HAZARD, HAZARD))
 
 
 def figure_4() -> None:
     axes = panels("C and D (per year)", "C and D (per year)", heights=[2.7, 2.7])
-    rows = comparison().query(RECENT_DECADES).sort_values("year")
+    recent = comparison().query(RECENT_DECADES).sort_values("year")
     for ax, code, title in zip(axes, ("CHE", "SWE"), ("4A Switzerland", "4B Sweden"), strict=True):
-        draw_crossings(ax, rows[rows["population"] == code], "year", title)
+        rows = recent[recent["population"] == code]
+        for row, color in zip(rows.itertuples(), time_colors(len(rows)), strict=True):
+            _draw_crossing(ax, row, color, row.year)
+        ax.set(title=title, xlim=(105, 135), ylim=(-0.45, 0.02))
+        label_at(ax, 111, -0.01, "C")
+        label_at(ax, 111, -0.39, "D")
+        ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8.5, handlelength=1.2)
 
 
 def figure_5() -> None:
@@ -242,9 +234,4 @@ def table(number: int) -> Html:
     frame["α", "ours"] = rows["alpha"]
     frame.index = rows["country" if number == 3 else "year"].to_numpy()
     formats = [*np.repeat([".1f", ".5f", ".3f", ".1f", ".2f"], 2), ".1f"]
-    subject = ["Switzerland", "Sweden", "Eleven countries, 1996–2000"][number - 1]
-    caption = (
-        f"{subject}, both sexes: published values, rounded, beside our estimates on the HMD. "
-        "The paper's limit is computed from its coefficients and our α."
-    )
-    return show_table(frame, formats, caption, title=f"Weon's Table {number}.")
+    return captioned("weon-limit", str(number), frame, formats)

@@ -10,16 +10,16 @@ from lifelib.fitting import Fit, fit
 from lifelib.fitting.methods.weon import observed_shape
 from lifelib.laws import Kannisto, Weon
 from lifelib.laws.base import Array
+from lifelib.papers.raw_counts import counts_of, raw_table
 from lifelib.papers.sources import (
     COUNTRIES,
     LAST_AGE,
     SEXES,
     Results,
     converged_fit,
-    counts_of,
     hmd_table,
     published,
-    raw_table,
+    result_row,
 )
 from lifelib.papers.sources import results as stored_results
 from lifelib.readers import load
@@ -35,8 +35,8 @@ def run(hmd: TableCollection) -> dict[str, pd.DataFrame]:
     tables = [hmd_table(hmd, row.population, row.year) for row in rows.itertuples()]
     fits = pd.DataFrame(summarise(table) | _sensitivity(table) for table in tables)
     recent = [tables[row] for row in latest(rows).index]
-    lines = [{"population": t.population, "year": t.year, **_line([t])} for t in recent]
-    lines.append({"population": "pooled", "year": None, **_line(recent)})
+    lines = [result_row(table, **_line([table])) for table in recent]
+    lines.append({"population": "pooled", **_line(recent), "source": "the rows above"})
     graduations = [_like_official(hmd, year, sex) for year in (1980, 1990, 2000) for sex in SEXES]
     likelihoods = [_by_likelihood(table, first) for table in recent for first in (80, 90)]
     return {
@@ -142,9 +142,8 @@ def _by_likelihood(table: LifeTable, first: int) -> dict[str, Any]:
     """The limit from the raw counts, with its 95% interval."""
     result = converged_fit("weon", table, ages=(first, LAST_AGE), method="poisson")
     low, high = result.interval(Weon.limit)
-    keys = {"population": table.population, "year": table.year, "first_age": first}
-    found = {"limit": cast(Weon, result.law).limit(), "low": low, "high": high}
-    return keys | found | {"source": table.source}
+    limit = cast(Weon, result.law).limit()
+    return result_row(table, first_age=first, limit=limit, low=low, high=high)
 
 
 def _like_official(hmd: TableCollection, year: int, sex: str) -> dict[str, Any]:
@@ -158,5 +157,4 @@ def _like_official(hmd: TableCollection, year: int, sex: str) -> dict[str, Any]:
 def _line(tables: list[LifeTable]) -> dict[str, Any]:
     age, shape = np.hstack([shape_points(table, 0, LINE_ENDS_AT) for table in tables])
     slope, intercept = np.polyfit(age, shape, 1)
-    source = tables[0].source if len(tables) == 1 else "the rows above"
-    return {"intercept": intercept, "slope": slope, "source": source}
+    return {"intercept": intercept, "slope": slope}
