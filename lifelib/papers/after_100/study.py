@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from lifelib.fitting.fit import fit_quietly
+from lifelib.fitting.likelihood import deviance_terms
 from lifelib.laws import Law, catalogue
 from lifelib.papers.after_100.populations import deaths_from, gather
 from lifelib.papers.raw_counts import counts_of, raw_table
@@ -59,7 +59,7 @@ def score(law: Law, table: LifeTable, last: int) -> dict[str, float]:
     D, E = (column[hidden] for column in counts_of(table))
     expected = E * np.nan_to_num(law.death_rate(table.age[hidden]))
     return {
-        "per_age": 2 * scipy.special.kl_div(D, expected).mean(),
+        "per_age": deviance_terms(D, expected).mean(),
         "actual_over_expected": D.sum() / expected.sum(),
     }
 

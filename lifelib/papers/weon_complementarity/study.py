@@ -10,6 +10,7 @@ from numpy.polynomial import Polynomial
 
 from lifelib.laws import Weon
 from lifelib.laws.base import Array
+from lifelib.laws.weon import weon_factors
 from lifelib.papers.entries import printed
 from lifelib.papers.raw_counts import counts_of
 from lifelib.papers.sources import (
@@ -94,14 +95,9 @@ def polynomial_of(piece: Any) -> Polynomial:
 
 
 def hazard_of(piece: Any, age: Array) -> Array:
-    """The hazard of one piece, which may come out negative.
-
-    μ = A·B, with A = (x/α)^β and B = β/x + β′ ln(x/α).
-    Chapter 4, "A Weibull law with a moving shape".
-    """
+    """The hazard μ = A·B of one piece, which may come out negative."""
     beta = polynomial_of(piece)
-    A = (age / piece.alpha) ** beta(age)
-    B = beta(age) / age + beta.deriv()(age) * np.log(age / piece.alpha)
+    A, B = weon_factors(age, piece.alpha, beta(age), beta.deriv()(age))
     return A * B
 
 
