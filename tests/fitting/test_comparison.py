@@ -13,6 +13,7 @@ MEN = ll.load("denmark").get(year=2010, sex="male")
 SCORES = ["deviance", "aic", "test_deviance", "actual_over_expected"]
 
 
+@pytest.mark.slow
 def test_every_law_meets_the_same_likelihood():
     rows = ll.compare(ll.laws.catalogue(), MEN, ages=(60, 90), test_ages=(91, 97))
     assert list(rows.index) == list(ll.laws.catalogue()) and rows["converged"].all()
@@ -26,6 +27,7 @@ def test_every_law_meets_the_same_likelihood():
     assert np.ptp(rows["aic"] - rows["deviance"] - 2 * rows["parameters"]) < 1e-6
 
 
+@pytest.mark.slow
 def test_the_hidden_ages_do_not_reach_the_fit():
     deaths = np.where(MEN.age > 85, 2, 1) * MEN.deaths
     other = ll.LifeTable.from_counts(MEN.age, deaths, MEN.exposure, sex="male")

@@ -54,6 +54,7 @@ def test_weon_is_recovered_from_a_simulated_cohort():
     assert fit.aic is None and abs(fit.age - truth.alpha).min() > 0.99
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*RATE_LAWS, "weon"])
 def test_every_law_fits_every_bundled_table(name):
     for bundle in sources()["bundle"].unique():
@@ -79,6 +80,7 @@ def test_poisson_fit_agrees_with_a_plain_optimiser(danes):
     assert (np.sign(fit.residuals) == np.sign(fit.observed - fit.fitted)).all()
 
 
+@pytest.mark.slow
 def test_standard_errors_match_the_scatter_of_repeated_samples():
     fits = [ll.fit("makeham", simulate(EXAMPLES["makeham"], ABRIDGED, s, 1e5)) for s in range(200)]
     for symbol, reported in fits[0].standard_errors.items():

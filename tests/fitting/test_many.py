@@ -13,6 +13,10 @@ from ..laws.examples import EXAMPLES
 from .simulation import SINGLE, simulate
 
 
+class OneAtATime(ll.laws.Gompertz):
+    _vectorised = False
+
+
 @pytest.fixture(scope="module")
 def tables():
     """Counts and official tables, with different last ages."""
@@ -41,14 +45,49 @@ def test_a_failed_table_is_flagged_and_loses_nothing(law, tables):
     assert list(ll.fit_many(law, [])) == list(rows)
 
 
-@pytest.mark.parametrize(
-    "pool", [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, get_context("spawn"))]
-)
-def test_executors_give_the_same_rows(pool, tables):
-    with pool(2) as executor:
-        for law in ("makeham", "siler"):
-            shared = ll.fit_many(law, tables, executor=executor)
-            pd.testing.assert_frame_equal(shared, ll.fit_many(law, tables))
+class Recording(ThreadPoolExecutor):
+    """Counts its jobs, and can make one of them fail."""
+
+    def __init__(self, failing=None):
+        super().__init__(2)
+        self.jobs, self.failing = 0, failing
+
+    def submit(self, job, *arguments):
+        self.jobs += 1
+        return super().submit(job if self.jobs != self.failing else None, *arguments)
+
+
+@pytest.fixture(scope="module")
+def crowd():
+    """Enough tables for three chunks. Each has a level of its own, by which its row is known."""
+    levels, age = np.linspace(2e-5, 5e-5, 510), np.arange(85, 96)
+    laws = [ll.laws.Gompertz(a, 0.1) for a in levels]
+    return levels, [ll.LifeTable.from_rates(age, law.death_rate(age)) for law in laws]
+
+
+@pytest.mark.parametrize(("law", "count"), [("gompertz", 510), (OneAtATime, 10)])
+def test_every_chunk_comes_back_in_order(law, count, crowd):
+    levels, tables = (part[:count] for part in crowd)
+    with Recording() as executor:
+        shared = ll.fit_many(law, iter(tables), executor=executor)
+    assert executor.jobs == 3
+    assert list(shared["a"]) == pytest.approx(levels, rel=1e-4)
+    pd.testing.assert_frame_equal(shared, ll.fit_many(law, tables))
+
+
+@pytest.mark.slow
+def test_processes_give_the_same_rows(crowd):
+    levels, tables = crowd
+    with ProcessPoolExecutor(2, get_context("spawn")) as executor:
+        rows = ll.fit_many("gompertz", tables, executor=executor)
+    assert list(rows["a"]) == pytest.approx(levels, rel=1e-4)
+
+
+def test_a_chunk_that_the_executor_loses_is_flagged(crowd):
+    with Recording(failing=2) as executor:
+        rows = ll.fit_many(OneAtATime, crowd[1][:10], executor=executor)
+    assert list(rows["converged"]) == [True] * 4 + [False] * 4 + [True] * 2
+    assert "the executor failed" in rows["message"][4]
 
 
 def test_progress(tables, capsys):

@@ -142,6 +142,7 @@ def test_another_optimiser_finds_nothing_better(name):
     assert rival.fun > fit.deviance - 1e-5
 
 
+@pytest.mark.slow
 def test_a_first_guess_outside_its_range_ends_at_the_optimum_or_fails(hmd):
     tables = list(hmd.select(sex="male"))[::21]
     stray = [t for t in tables if Parabola._starts(*old_rates(t))[0].a > 1]

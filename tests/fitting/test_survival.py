@@ -96,6 +96,7 @@ def test_bad_requests(men, options, cause):
         ll.fit(LAW, men, **options)
 
 
+@pytest.mark.slow
 def test_bundled_tables_are_fitted_or_say_why_not():
     tables = [table for name in sources()["bundle"].unique() for table in ll.load(name)]
     fits = quiet_fits([table for table in tables if table.age[0] == 0][::9])
@@ -104,6 +105,7 @@ def test_bundled_tables_are_fitted_or_say_why_not():
     assert np.mean([fit.converged for fit in fits]) > 0.8
 
 
+@pytest.mark.slow
 def test_a_sample_of_hmd_tables(hmd):
     fits = quiet_fits([t for sex in ("female", "male") for t in hmd.select(sex=sex)][::19])
     for fit in fits:
@@ -111,6 +113,7 @@ def test_a_sample_of_hmd_tables(hmd):
     assert len(fits) > 200 and np.mean([fit.converged for fit in fits]) >= 0.97
 
 
+@pytest.mark.slow
 def test_refits_of_noisy_samples_have_a_positive_hazard_beyond_130():
     truth, age, rng = published_law("male"), np.arange(111), np.random.default_rng(2021)
     draws = [rng.multinomial(400_000, -np.diff(truth.survival(age), append=0)) for _ in range(20)]
@@ -136,6 +139,7 @@ def test_the_mixed_form_is_recovered_from_survival(options):
     assert ll.laws.BrokenExponential(**fit.parameters) == fit.law
 
 
+@pytest.mark.slow
 def test_the_mixed_form_is_recovered_from_deaths():
     exposure = 1e9 * np.append(np.diff(WITH_INFANCY), 1)
     deaths = exposure * MIXED.life_table(WITH_INFANCY).mx

@@ -57,6 +57,7 @@ def test_an_interval_does_not_depend_on_the_scale_of_the_quantity():
     assert_allclose(fit.interval(lambda law: law.a - fit.law.a), ends - fit.law.a, rtol=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("size", "wobble", "least"), [(5e6, 0, 0.92), (2e4, 0, 0.92), (5e6, 0.05, 0.9)]
 )
@@ -79,6 +80,7 @@ def test_extra_scatter_widens_an_interval_and_says_so():
     assert "widened" in repr(interval) and interval.notes[0] in fit.notes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("truth", "ages", "symbol"),
     [

@@ -80,6 +80,7 @@ def test_a_curve_that_slides_is_forecast_to_go_on_sliding(start):
     assert es == pytest.approx(future.index.iloc[-1] + 30 * future.drift, abs=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "exposure"), [("lee-carter", None), ("lee-carter", 1e6), ("senescent-shift", None)]
 )
@@ -191,6 +192,7 @@ def test_bad_questions_are_named(danes):
             ask()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sex", "error", "bias"), [("female", 0.6, -0.27), ("male", 1.85, -1.78)])
 def test_the_classical_fit_against_an_independent_implementation(hmd, sex, error, bias):
     misses = []
