@@ -13,7 +13,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from lifelib.laws import quadrature
-from lifelib.laws._table import exact_table
+from lifelib.laws.exact_table import exact_table
 from lifelib.laws.guesses import Curves, Guess
 from lifelib.laws.quadrature import Array as Array
 from lifelib.laws.ranges import NonNegative, Positive, Range
@@ -32,6 +32,7 @@ _FOREVER = 1e12
 _OPEN_AGE = 110
 # At this hazard a life has half a minute left, in which the hazard barely changes.
 _INSTANT_DEATH = 1e6
+# Where a custom formula is checked for its sign: closely over a human life, and thinly beyond.
 _CHECKED_AGES = np.concatenate([np.arange(0, 150, 0.125), np.geomspace(150, _FOREVER, 200)])
 
 
@@ -210,7 +211,7 @@ class Law:
         return evaluate(lambda age: self.cumulative_hazard(age) / other.cumulative_hazard(age), x)
 
     def _age_of_lowest(self, function: Callable[[Any], Any], from_age: float) -> float:
-        """Among the ages that one in a million reaches."""
+        """Among the ages that one in a million reaches, up to 1,000 if some never die."""
         first = max(from_age, self._span()[0])
         return age_of_lowest(function, first, np.clip(self.quantile(1 - 1e-6), first, 1000))
 

@@ -17,6 +17,8 @@ from lifelib.laws.ranges import Positive
 _FACTOR_PARAMETER = re.compile(r"(power_)?(b|beta|eta)(\d+)")
 # Slopes that cancel exactly can add up to this much below zero, by rounding.
 _ROUNDING = 1e-12
+# Where the hazard's sign is checked. Over a human life they are far closer than a fit's corners
+# are wide.
 _CHECKED_AGES = np.concatenate(
     [np.geomspace(1e-30, 1, 500), np.arange(1, 140, 0.025), np.geomspace(140, 1e4, 500)]
 )

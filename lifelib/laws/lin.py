@@ -16,6 +16,9 @@ from lifelib.laws.ranges import Positive
 
 # Survival of exp(−50) adds nothing to a mean life.
 _LAST_H = 50
+# The law is solved from a tiny H up to a highest one, at some number of points. A search needs
+# hundreds of solutions, and only at ages that people reach, so it makes do with a coarse one.
+_FINE, _COARSE = (1e-12, 1e7, 1500), (1e-6, 300, 240)
 
 
 def lin_hazard(H: Array, A: float, B: float, C: float, D: float) -> Array:
@@ -114,11 +117,15 @@ class Lin(Law):
 
     def _first_step(self, tiny: float = 1e-12) -> tuple[Array, Array]:
         """A tiny cumulative hazard, and the years that it takes to build up."""
+        # Over it the hazard is B. With B = 0 it is a power of H, which starts far more slowly.
         H = np.where(self.B > 0, tiny * self.B, tiny**2.5)
         return H, H / self._hazard_after(H) / np.where(self.B > 0, 1, 1 - self.D)
 
     def _solve(self, tiny: float, highest: float, points: int) -> tuple[Array, Array, Array]:
-        """ln(years since the start), ln H and the slope between them, from years = ∫ dH / μ(H)."""
+        """ln(years since the start), ln H and the slope between them, from years = ∫ dH / μ(H).
+
+        That is dR/dx = −μR, with R = exp(−H). Chapter 3, "Solving for survival".
+        """
         first, years_before = np.atleast_2d(*self._first_step(tiny))
         step = np.log(highest / first) / (points - 1)
         log_H = np.log(first) + step * np.arange(points)
@@ -132,7 +139,7 @@ class Lin(Law):
 
     @cached_property
     def _solution(self) -> tuple[Array, Array, Array]:
-        return self._solve(tiny=1e-12, highest=1e7, points=1500)
+        return self._solve(*_FINE)
 
     def _cumulative_hazard(self, x: Array) -> Array:
         years = np.where(x < self.start, np.nan, x - self.start)
@@ -141,8 +148,7 @@ class Lin(Law):
         return _interpolate(np.log(years).ravel(), *self._solution).reshape(years.shape)
 
     def _trial_cumulative(self, x: Array) -> Array:
-        # A coarser solution, as a search needs hundreds of them.
-        solution = self._solve(tiny=1e-6, highest=300, points=240)
+        solution = self._solve(*_COARSE)
         return _interpolate(np.log(x - self.start), *solution).reshape(*np.shape(self.A)[:-1], -1)
 
     def _hazard(self, x: Array) -> Array:

@@ -12,6 +12,7 @@ Curve = Callable[[Array], Array]
 
 # Panels halve towards birth, where a hazard may be infinite, and widen beyond any human age.
 _EDGES = np.concatenate([2.0 ** np.arange(-40, 0), np.arange(1, 150), np.geomspace(150, 1e13, 200)])
+# A mean life takes two passes: one to find where survival ends, and one in panels up to there.
 _YEARS_AHEAD = np.geomspace(1e-12, 1e12, 81)
 _SHARES_OF_A_LIFE = np.union1d(np.linspace(0, 1, 65), np.geomspace(1e-9, 0.1, 27))
 # Survival below exp(-40) is lost in rounding beside 1.

@@ -153,6 +153,7 @@ class Weon(Law):
 
     def _penalties(self, first: float, last: float) -> Array:
         # For the law to hold between two ages, its hazard must be positive from there to α.
+        # The shape is so smooth that 26 ages will do.
         low, high = np.minimum(max(first, _BIRTH), self.alpha), np.maximum(last, self.alpha)
         growth = self._growth(low + (high - low) * _STEPS[::80])
         return barrier(_LEAST_GROWTH - growth, softness=_LEAST_GROWTH / 10)

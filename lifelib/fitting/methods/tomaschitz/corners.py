@@ -25,7 +25,8 @@ from lifelib.laws.space import Space
 _GUARDED_AGES = np.concatenate(
     [np.geomspace(1e-8, 0.5, 12), np.arange(1.0, OLDEST + 1), paper.BEYOND_OLDEST, [1e8]]
 )
-# The unit, low and high of s, b and w; and whether each is searched for on a log scale.
+# The unit, low and high of s, b and w; and whether each is searched for on a log scale. The edges
+# are judgements, set far beyond the corners of the paper's own curves.
 _ORDINARY = [(0.05, -2, 2, False), (10, 0.01, OLDEST, False), (1, 0.4, WIDTHS[1], True)]
 _POWER = [(1, -30, 30, False), (1, 1e-4, OLDEST, True), (1, 0.01, 2, True)]
 # Two corners can grow for ever while they cancel. A slope of ten units costs 1 in deviance.
@@ -148,7 +149,7 @@ class Attempt:
         return Attempt(self.space, self.problem, found)
 
     def with_a_corner(self, age: Array, power: bool) -> list[Array]:
-        """Starts that add a corner with no slope yet, at several ages."""
+        """Starts that add a corner with no slope yet, at seven ages. Their sizes are guesses."""
         (base,), (corners,) = self.space.parts(self.found.point)
         if power:
             news = [(0, position, 0.3) for position in np.geomspace(age[0], age[-1], 8)[:-1]]
@@ -163,7 +164,7 @@ class Attempt:
         (base,), (corners,) = self.space.parts(self.found.point)
         count, starts = self.space.count, []
         for ends in product([0.1, 0.2, 0.4], [0.5, 0.7, 0.9]):
-            corners[:count] = 0.08 / count, 0, 3
+            corners[:count] = 0.08 / count, 0, 3  # together, a usual rate of ageing
             corners[:count, 1] = age[0] + np.ptp(age) * np.linspace(*ends, count)
             starts.append(np.append(base, corners))
         return starts

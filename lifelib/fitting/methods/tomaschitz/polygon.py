@@ -7,6 +7,8 @@ the search is (ln a0, ln α0, every s, every b, every w), with b and w squeezed 
 Chapter 7, "How to bend a line".
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -53,6 +55,8 @@ _STEPS_ON_H, _STEPS_ON_S, _STEPS_FOR_BEST, _STEPS_TO_ADJUST = 8, 20, 60, 15
 _REPAIR, POLISH = (100, 1e-6), (300, 1e-8)
 # With fewer corners than this, the errors of S are too wild to show where the next should go.
 _ROUGH_CORNERS = 3
+# A turn beyond the data adds this share to the cost for each unit of slope: 10% for each 0.05.
+_CHARGE_BEYOND = 2
 # Moving a corner counts as progress if it leaves under this share of the cost.
 _PROGRESS = 0.98
 # Rounds of reweighting, and what is added to each error so that no age loses all its weight.
@@ -62,6 +66,43 @@ NO_LAW = "no broken exponential with a positive hazard was found for these ages"
 
 # Gives residuals, and their derivatives with respect to ln H.
 Misfit = Callable[[Array], tuple[Array, Array]]
+
+
+def add_a_corner(polygon: Polygon, point: Array) -> list[Array]:
+    """Fits with one more corner, best first, each by the paper's two stages: H, then S and F.
+
+    Chapter 7, "With no one looking".
+    """
+    of_H, of_S_and_F = polygon.misfit_of_H, polygon.misfit_of_S_and_F
+    guide = of_H if corner_count(point) < _ROUGH_CORNERS else of_S_and_F
+    trials = []
+    for start in polygon.promising_corners(point, guide):
+        rough = polygon.refine(start, of_H, _STEPS_ON_H)
+        trials.append(polygon.refine(rough, of_S_and_F, _STEPS_ON_S))
+    trials.sort(key=polygon.cost)
+    trials[0] = polygon.refine(trials[0], of_S_and_F, _STEPS_FOR_BEST)
+    return trials
+
+
+def ever_better_points(polygon: Polygon, most: int) -> Iterator[Array]:
+    """Add corners one at a time, and then try moving each of them somewhere else."""
+    point = polygon.power_law
+    for _ in range(most):
+        trials = add_a_corner(polygon, point)
+        yield from trials
+        point = trials[0]
+    # Going round the corners nearly twice is a judgement, which keeps the slowest fit to seconds.
+    corner = fruitless = 0
+    for _ in range(2 * most - 2):
+        fewer = polygon.refine(without_corner(point, corner), polygon.misfit_of_H, _STEPS_TO_ADJUST)
+        trials = add_a_corner(polygon, fewer)
+        yield from trials
+        if polygon.cost(trials[0]) < _PROGRESS * polygon.cost(point):
+            point, fruitless = trials[0], 0  # the next corner has moved up into this place
+        else:
+            corner, fruitless = (corner + 1) % most, fruitless + 1
+        if fruitless == most:
+            return
 
 
 class _Curve(NamedTuple):
@@ -220,7 +261,9 @@ class Polygon:
     def preference(self, point: Array) -> float:
         """Lower is better. Nothing holds a turn beyond the data, so a sharp one must earn more."""
         slope, position, _ = corners(point)
-        return self.cost(point) * (1 + 2 * np.abs(slope[position > self.age[-1]]).sum())
+        return self.cost(point) * (
+            1 + _CHARGE_BEYOND * np.abs(slope[position > self.age[-1]]).sum()
+        )
 
     def refine(self, point: Array, misfit: Misfit, steps: int, precision: float = 1e-4) -> Array:
         """Levenberg–Marquardt, with each kind of coordinate scaled to a like effect."""
@@ -288,39 +331,3 @@ class Polygon:
         except ValueError:
             return None
         return law if law._is_survival_curve() else None
-
-
-def ever_better_points(polygon: Polygon, most: int) -> Iterator[Array]:
-    """Add corners one at a time, and then try moving each of them somewhere else."""
-    point = polygon.power_law
-    for _ in range(most):
-        trials = add_a_corner(polygon, point)
-        yield from trials
-        point = trials[0]
-    corner = fruitless = 0
-    for _ in range(2 * most - 2):
-        fewer = polygon.refine(without_corner(point, corner), polygon.misfit_of_H, _STEPS_TO_ADJUST)
-        trials = add_a_corner(polygon, fewer)
-        yield from trials
-        if polygon.cost(trials[0]) < _PROGRESS * polygon.cost(point):
-            point, fruitless = trials[0], 0  # the next corner has moved up into this place
-        else:
-            corner, fruitless = (corner + 1) % most, fruitless + 1
-        if fruitless == most:
-            return
-
-
-def add_a_corner(polygon: Polygon, point: Array) -> list[Array]:
-    """Fits with one more corner, best first, each by the paper's two stages: H, then S and F.
-
-    Chapter 7, "With no one looking".
-    """
-    of_H, of_S_and_F = polygon.misfit_of_H, polygon.misfit_of_S_and_F
-    guide = of_H if corner_count(point) < _ROUGH_CORNERS else of_S_and_F
-    trials = []
-    for start in polygon.promising_corners(point, guide):
-        rough = polygon.refine(start, of_H, _STEPS_ON_H)
-        trials.append(polygon.refine(rough, of_S_and_F, _STEPS_ON_S))
-    trials.sort(key=polygon.cost)
-    trials[0] = polygon.refine(trials[0], of_S_and_F, _STEPS_FOR_BEST)
-    return trials

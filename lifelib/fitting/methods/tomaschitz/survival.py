@@ -34,32 +34,6 @@ _PENALTY_SCALE = 0.02
 _MARGIN = 0.9999
 
 
-def observed_survival(table: LifeTable, ages: Ages | None = None) -> tuple[Array, Array]:
-    """Exact ages and survival to them, rebuilt from qx since a printed lx is rounded."""
-    if table.age[0] != 0:
-        raise ValueError(
-            f"this fit needs survival from birth, but the table starts at {table.age[0]:g}"
-        )
-    age, survival = table.age[1:], np.cumprod(1 - table.qx[:-1], dtype=np.float64)
-    first, last = ages or BrokenExponential.default_ages
-    enough = survival > (_ANY_SURVIVORS if ages else _FEWEST_SURVIVORS)
-    used = (age >= first) & (age <= last) & enough & (survival < 1)
-    return age[used], survival[used]
-
-
-def statistics(law: Law, age: Array, survival: Array) -> dict[str, float]:
-    """The goodness of fit, as in the paper's Table 1."""
-    gap = law.survival(age) - survival
-    return {
-        "chi2_S": float(np.sum((gap / survival) ** 2)),
-        "chi2_F": float(np.sum((gap / (1 - survival)) ** 2)),
-        "standard_error": float(np.sqrt(np.mean(gap**2))),
-        "one_minus_r_squared": float(np.mean(gap**2) / survival.var()),
-        "worst_S": float(np.max(np.abs(gap) / survival)),
-        "worst_F": float(np.max(np.abs(gap) / (1 - survival))),
-    }
-
-
 def fit_survival(_: type[Law], table: LifeTable, ages: Ages | None, **given: Any) -> Fit:
     """Make χ² = χ²_S + χ²_F small, adding corners until S and F are within the tolerance.
 
@@ -105,6 +79,35 @@ def fit_survival(_: type[Law], table: LifeTable, ages: Ages | None, **given: Any
         statistics={"factors": len(law.factors), **statistics(law, age, S)},
         notes=(*notes, *doubts),
     )
+
+
+def observed_survival(table: LifeTable, ages: Ages | None = None) -> tuple[Array, Array]:
+    """Exact ages and survival to them, rebuilt from qx since a printed lx is rounded."""
+    if table.age[0] != 0:
+        raise ValueError(
+            f"this fit needs survival from birth, but the table starts at {table.age[0]:g}"
+        )
+    age, survival = table.age[1:], np.cumprod(1 - table.qx[:-1], dtype=np.float64)
+    first, last = ages or BrokenExponential.default_ages
+    enough = survival > (_ANY_SURVIVORS if ages else _FEWEST_SURVIVORS)
+    used = (age >= first) & (age <= last) & enough & (survival < 1)
+    return age[used], survival[used]
+
+
+def statistics(law: Law, age: Array, survival: Array) -> dict[str, float]:
+    """The paper's Table 1: χ²_S = Σ ((Ŝ − S)/S)², the same for F = 1 − S, and the rest.
+
+    Chapter 7, "What counts as a good fit?".
+    """
+    gap = law.survival(age) - survival
+    return {
+        "chi2_S": float(np.sum((gap / survival) ** 2)),
+        "chi2_F": float(np.sum((gap / (1 - survival)) ** 2)),
+        "standard_error": float(np.sqrt(np.mean(gap**2))),
+        "one_minus_r_squared": float(np.mean(gap**2) / survival.var()),
+        "worst_S": float(np.max(np.abs(gap) / survival)),
+        "worst_F": float(np.max(np.abs(gap) / (1 - survival))),
+    }
 
 
 def best_law(polygon: Polygon, options: Options, most: int) -> tuple[BrokenExponential, bool]:
