@@ -8,9 +8,16 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 
+# Stock nbgrader, less an optional checker of web addresses that takes most of its time to start.
+_NBGRADER = """
+import runpy, sys
+sys.modules["rfc3987_syntax"] = None
+runpy.run_module("nbgrader", run_name="__main__")
+"""
+
 
 def nbgrader(course, *arguments, check=True):
-    command = [sys.executable, "-m", "nbgrader", *arguments]
+    command = [sys.executable, "-c", _NBGRADER, *arguments]
     # As if the environment were active, since nbgrader looks for alembic on the PATH.
     active = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(

@@ -9,7 +9,7 @@ from lifelib.assignments.course import write_course
 from lifelib.cli import main
 
 from ..notebook import text_of
-from .classroom import cells_of, hand_in, marks, nbgrader, worked
+from .classroom import cells_of
 
 EXAMPLE = re.search(r"````text\n(.*?)````", text_of("teaching"), re.S)[1]
 
@@ -52,15 +52,7 @@ def test_another_seed_needs_another_folder(tmp_path):
         write_course(source(tmp_path), 1)
 
 
-def test_the_guides_example_is_marked(tmp_path):
-    pytest.importorskip("nbgrader", reason="the extra 'marking' is not installed")
-    write_course(course := tmp_path / "course", 1, private(tmp_path))
-    nbgrader(course, "generate_assignment", "resit")
-    hand_in(course, "resit", "ab123", worked(course, "resit", "ab123"))
-    nbgrader(course, "autograde", "resit")
-    assert marks(course).loc[("resit", "ab123"), ["score", "max_score"]].tolist() == [3, 5]
-
-
+@pytest.mark.slow
 def test_a_file_named_as_ours_adds_to_it_and_is_not_lost_by_forgetting_it(tmp_path):
     private(tmp_path, name="2-laws.md")
     write_course(course := tmp_path / "course", 1, tmp_path)

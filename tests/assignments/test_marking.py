@@ -8,7 +8,9 @@ import pytest
 from lifelib.assignments.course import gathered, write_course
 
 from .classroom import cells_of, hand_in, marks, nbgrader, released, worked
+from .test_course import private
 
+pytestmark = pytest.mark.slow
 pytest.importorskip("nbgrader", reason="the extra 'marking' is not installed")
 FIRST, *OTHERS = NAMES = [assignment.name for assignment in gathered(None, 0)]
 # A student's changes to the right answer, as (cell, code to put after it), and the marks left.
@@ -29,18 +31,40 @@ CHANGES = {
         15,
     ),
 }  # fmt: skip
+# The two cells that never end are stopped at once. A slow machine needs the usual time for others.
+SHORT_WAITS = """
+def seconds_for(cell):
+    global whose
+    label = cell.metadata.nbgrader.grade_id
+    if label == "student":
+        whose = cell.source.split()[-1].strip("'")
+    hangs = (whose, label) in [("endless", "part-1a"), ("stuck", "answer-3-5")]
+    return 3 if hangs else c.Execute.timeout
+
+c.Execute.timeout_func = seconds_for
+"""
 
 
 @pytest.fixture(scope="module")
-def course(tmp_path_factory):
+def guides_example(tmp_path_factory):
+    return private(tmp_path_factory.mktemp("problems"))
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory, guides_example):
     folder = tmp_path_factory.mktemp("my course")
-    write_course(folder, 2027)
+    write_course(folder, 2027, guides_example)
+    with (folder / "nbgrader_config.py").open("a") as config:
+        config.write(SHORT_WAITS)
     nbgrader(folder, "generate_assignment", "*")
     return folder
 
 
 @pytest.fixture(scope="module")
 def scores(course):
+    """Everything is marked in one run, as nbgrader is slow to start."""
+    for name in [*OTHERS, "resit"]:
+        hand_in(course, name, "ab123", worked(course, name, "ab123"))
     for student, (changes, _) in CHANGES.items():
         notebook = worked(course, FIRST, student)
         for label, code in changes:
@@ -53,21 +77,19 @@ def scores(course):
     for label, cell in cells_of(gutted := released(course, FIRST)).items():
         cell.source = "pass" if label.startswith("part") else cell.source
     hand_in(course, FIRST, "gutted", gutted)
-    done = nbgrader(course, "autograde", FIRST, "--Execute.timeout=20", check=False)
-    assert re.findall(r"error processing assignment '.*' for student '(.*)'", done.stderr) == [
-        "quits"
-    ]
-    return marks(course).loc[FIRST]
+    log = nbgrader(course, "autograde", "*", check=False).stderr
+    assert re.findall(r"error processing assignment '.*' for student '(.*)'", log) == ["quits"]
+    return marks(course)[["score", "max_score"]]
 
 
 @pytest.mark.parametrize("student", CHANGES)
 def test_each_submission_gets_its_marks(scores, student):
-    assert scores.loc[student, ["score", "max_score"]].tolist() == [CHANGES[student][1], 20]
+    assert scores.loc[FIRST, student].tolist() == [CHANGES[student][1], 20]
 
 
 @pytest.mark.parametrize("student", ["blank", "copied", "renamed", "gutted"])
 def test_no_work_of_ones_own_earns_nothing(scores, student):
-    assert scores.loc[student, "score"] == 0
+    assert scores["score"][FIRST, student] == 0
 
 
 def test_the_marker_sees_the_scheme_and_the_reason(course, scores):
@@ -76,12 +98,18 @@ def test_the_marker_sees_the_scheme_and_the_reason(course, scores):
     assert "handed in by 'copied'" in marked["part-1a"].outputs[-1].evalue
 
 
-def test_every_assignment_can_be_done_in_full(course):
-    for name in OTHERS:
-        hand_in(course, name, "ab123", worked(course, name, "ab123"))
-    nbgrader(course, "autograde", "[2-9]*")
-    rows = marks(course).xs("ab123", level="student_id").loc[OTHERS]
-    assert rows[["score", "max_score"]].to_numpy().tolist() == [[15, 20]] * len(OTHERS)
+def test_a_cell_that_never_ends_is_stopped(course, scores):
+    for student, label in [("endless", "part-1a"), ("stuck", "answer-3-5")]:
+        path = course / "autograded" / student / FIRST / f"{FIRST}.ipynb"
+        assert cells_of(nbformat.read(path, 4))[label].outputs[-1].ename == "CellTimeoutError"
+
+
+def test_every_assignment_can_be_done_in_full(scores):
+    assert [scores.loc[name, "ab123"].tolist() for name in OTHERS] == [[15, 20]] * len(OTHERS)
+
+
+def test_the_guides_example_is_marked(scores):
+    assert scores.loc["resit", "ab123"].tolist() == [3, 5]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -102,10 +130,10 @@ def test_nothing_hidden_is_released(course, name):
     assert [line for line in lines if line not in public and line in shown] == []
 
 
-def test_running_again_touches_no_work(course, scores):
+def test_running_again_touches_no_work(course, guides_example, scores):
     def contents():
         return {path: path.read_bytes() for path in course.rglob("*") if path.is_file()}
 
     before = contents()
-    assert set(write_course(course, 2027).values()) == {"it has been released"}
+    assert set(write_course(course, 2027, guides_example).values()) == {"it has been released"}
     assert contents() == before and course / "gradebook.db" in before

@@ -56,6 +56,7 @@ def test_no_problem_is_in_the_book():
         assert [text for text in texts if text[:60] in book] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_every_variant_is_solved_with_no_warning_and_copies_fail(problem):
     choices = [len(eval(code)) for code in PROBLEMS[problem].choices.values()]
@@ -71,6 +72,7 @@ def test_every_variant_is_solved_with_no_warning_and_copies_fail(problem):
         assert own and alike / len(pairs) < 0.002
 
 
+@pytest.mark.slow
 def test_no_variant_is_a_harder_case():
     """Each line is something that would turn a routine calculation into a trap."""
     assert column("2.1", "b").min() > 0.07 and column("2.1", "b").max() < 0.15
@@ -84,6 +86,7 @@ def test_no_variant_is_a_harder_case():
     assert all(len(set(w["limits"])) == 30 for w in work("4.3"))
 
 
+@pytest.mark.slow
 def test_the_mark_schemes_are_true_of_every_student():
     assert column("1.2", "from_rates").max() < 0 < column("1.2", "from_ages").min()
     assert column("2.3", "chi_square").min() > 100 and column("2.3", "stretches").max() <= 12
@@ -101,6 +104,7 @@ def test_the_mark_schemes_are_true_of_every_student():
     assert min(stretches) > 2.5 and max(stretches) < 9.5
 
 
+@pytest.mark.slow
 def test_the_solutions_against_other_routes():
     w = {problem: work(problem)[0] for problem in PROBLEMS}
     get, near = ll.load("denmark").get, lambda value, rel=1e-5: pytest.approx(value, rel=rel)

@@ -41,6 +41,7 @@ def test_modelled_deaths_are_told_from_scaled_and_split_ones():
     assert found == [np.inf, np.inf, np.inf, 100]
 
 
+@pytest.mark.slow
 def test_taiwans_open_groups(hmd):
     ages = [spread_from(hmd_table(hmd, "TWN", year, "male")) for year in (1980, 1997, 2000, 2020)]
     assert ages == [95, 95, 100, 100]
@@ -54,6 +55,7 @@ def test_a_cohort_is_modelled_only_at_ages_that_it_had_reached():
     assert populations.BORN[-1] + 107 + 1 == 2015
 
 
+@pytest.mark.slow
 def test_corners_can_be_fitted_to_the_oldest_ages_of_a_large_country(hmd):
     women = ll.pool(hmd_table(hmd, "ITA", year, "female") for year in populations.YEARS)
     rows = ll.compare(["broken-exponential", "gamma-gompertz"], women, (90, 109))

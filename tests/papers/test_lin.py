@@ -6,12 +6,14 @@ from lifelib.papers.lin import contest
 from lifelib.papers.sources import results
 
 
+@pytest.mark.slow
 def test_the_default_fit_gives_e30_for_every_taiwanese_table(hmd):
     tables = hmd.select(population="TWN")
     gaps = [ll.fit("lin", table).law.life_expectancy(30) - table.ex[30] for table in tables]
     assert len(gaps) >= 156 and np.abs(gaps).max() < 0.5
 
 
+@pytest.mark.slow
 def test_the_papers_regression_loses_its_spark_on_taiwan_1970(hmd):
     table = hmd.get(population="TWN", year=1970, sex="male")
     fit = ll.fit("lin", table, method="observed-survival")

@@ -78,6 +78,7 @@ SAME_IN_SUBSTANCE = {
 }
 
 
+@pytest.mark.slow
 def test_the_stored_results_are_what_the_hmd_gives(hmd_folder, causes_folder, tmp_path):
     sources = ["--hmd", str(hmd_folder), "--causes", str(causes_folder)]
     assert main(["reproduce", *sources, "--out", str(tmp_path)]) == 0
@@ -88,6 +89,7 @@ def test_the_stored_results_are_what_the_hmd_gives(hmd_folder, causes_folder, tm
         SAME_IN_SUBSTANCE.get(name, same_numbers)(fresh, kept, name)
 
 
+@pytest.mark.slow
 def test_a_missing_population_is_named_and_nothing_is_written(tmp_path, capsys):
     folder = write(tmp_path / "hmd", {"TST.fltper_1x1.txt": life_table()})
     assert main(["reproduce", "--hmd", str(folder), "--out", str(tmp_path / "out")]) == 1

@@ -25,6 +25,7 @@ def test_table_1_gives_table_2_and_the_captions(sex):
             assert function(float(row.age)) == pytest.approx(float(printed), abs=unit), row
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sex", QUOTED)
 def test_france_is_fitted_better_than_by_table_1(hmd, sex):
     table = hmd_table(hmd, "FRATNP", 2021, sex)

@@ -5,6 +5,7 @@ import lifelib as ll
 from lifelib.papers.weon_limit import figures, study
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "alpha", "beta2", "limit"),
     [("CHE", 86.88, -0.00481, 121.1), ("SWE", 86.07, -0.00366, 123.2)],
@@ -24,6 +25,7 @@ def test_the_limits_of_all_41_rows_are_close_to_the_papers():
     assert (rows["limit"] - rows["limit_published"]).abs().median() <= 2.5
 
 
+@pytest.mark.slow
 def test_observed_points_appear_only_with_hmd_files(hmd_folder, monkeypatch):
     def top_panel():
         figures.figure_3a()
