@@ -111,9 +111,8 @@ def read(
 def _only_spreadsheet(container: Path, files: list[TextFile]) -> TextFile:
     sheets = [file for file in files if file.location.suffix.lower() in _SPREADSHEETS]
     if len(sheets) != 1:
-        names = ", ".join(file.location.name for file in sheets[:8])
-        raise ValueError(
-            f"{container} holds no HMD life tables, rates, deaths or exposures (.txt)"
-            + f"; read its other files one at a time: {names}" * bool(sheets)
-        )
+        problem = f"{container} holds no HMD life tables, rates, deaths or exposures (.txt)"
+        if names := ", ".join(file.location.name for file in sheets[:8]):
+            problem += f"; read its other files one at a time: {names}"
+        raise ValueError(problem)
     return sheets[0]

@@ -183,7 +183,9 @@ def _read_who(file: TextFile, wanted: set[str] | None, header: str) -> pd.DataFr
     if faults and not tables:
         raise ValueError(f"{file}, {faults[0]}")
     if faults:
-        listed = "; ".join(faults[:10]) + f"; and {len(faults) - 10} more" * (len(faults) > 10)
+        listed = "; ".join(faults[:10])
+        if len(faults) > 10:
+            listed += f"; and {len(faults) - 10} more"
         warnings.warn(f"{file}: these are left out. {listed}", stacklevel=3)
     if not tables:
         return pd.DataFrame(columns=COLUMNS).astype(

@@ -13,10 +13,21 @@ PLAIN_WAY = (
     "Or load it with pandas, and call "
     "ll.from_frame(frame, age='…', deaths='…', exposure='…'), or with qx='…' or mx='…'"
 )
+# Enough for every column of a life table, and few enough for one line of a message.
+_MOST_LISTED = 12
 
 
 class NoTableError(ValueError):
     """The sheet holds something else, such as notes. In a workbook it is passed over."""
+
+
+class NoAgesError(NoTableError):
+    """It is not even a near miss, so another sheet's fault is more worth reporting."""
+
+
+def listed(columns: list[Column]) -> str:
+    names = [str(column) for column in columns[:_MOST_LISTED]]
+    return ", ".join(names if len(columns) <= _MOST_LISTED else [*names, "…"])
 
 
 def refuse_select_table(block: Block, columns: list[Column]) -> None:
@@ -32,7 +43,7 @@ def refuse_select_table(block: Block, columns: list[Column]) -> None:
 
 def no_table(block: Block, columns: list[Column]) -> NoTableError:
     """List what was and was not understood, with our best guess at the answer."""
-    known = ", ".join(str(column) for column in columns[:12] if column.quantity)
+    known = listed([column for column in columns if column.quantity])
     unknown = [column for column in columns if not column.quantity]
     problem = "no heading is understood"
     if known:
@@ -41,9 +52,8 @@ def no_table(block: Block, columns: list[Column]) -> NoTableError:
         )
     if not unknown:
         return NoTableError(f"{problem}. {PLAIN_WAY}")
-    listed = ", ".join(map(str, unknown[:12])) + ", …" * (len(unknown) > 12)
     answer = _guess(block, unknown, {column.quantity for column in columns})
-    return NoTableError(f"{problem}. Not understood: {listed}. {answer}. {PLAIN_WAY}")
+    return NoTableError(f"{problem}. Not understood: {listed(unknown)}. {answer}. {PLAIN_WAY}")
 
 
 def _guess(block: Block, unknown: list[Column], known: set[str | None]) -> str:
@@ -51,6 +61,7 @@ def _guess(block: Block, unknown: list[Column], known: set[str | None]) -> str:
     counts = [k for k, own in values.items() if own.max() > 1]
     counts.sort(key=lambda k: values[k].sum())
     first = next((k for k, own in values.items() if 0 < own.max() <= 1), next(iter(values)))
+    # Only the first rows count, as the next table of a long file starts high again.
     falls = (np.diff(values[first][:50]) <= 0).all() and values[first][0] > values[first][-1]
     quantity = "lx" if falls else "qx"
     if len(unknown) > 1 and all(c.heading and words.is_only_a_label(c.heading) for c in unknown):

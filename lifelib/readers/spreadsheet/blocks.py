@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,10 @@ from lifelib.readers.tidy import cells, words
 from lifelib.readers.tidy.cells import age_of, is_number, quoted
 from lifelib.readers.tidy.rows import Coded, Positions
 
+# A number above this cannot be a week of infancy, so the years have begun.
 _MOST_WEEKS = 52
+# No publisher's footnotes run to more rows.
+_FOOTER_ROWS = 50
 
 
 @dataclass
@@ -25,6 +28,18 @@ class Block:
 
     def texts(self, position: int) -> list[str]:
         return [cell(row, position) for row in self.rows]
+
+    def add(self, line: int, row: Row) -> None:
+        self.lines.append(line)
+        self.rows.append(row)
+
+
+class _Stray(NamedTuple):
+    """A row outside the blocks that has figures, but no age."""
+
+    line: int
+    row: Row
+    others: list[str]
 
 
 @dataclass
@@ -55,7 +70,7 @@ class Grid:
             raise IrregularError
         is_data = label.where(age_of)
         # Besides rows with no age, the last few may be footnotes that start with a number.
-        odd = frame[~is_data | (frame.index >= len(frame) - 50)].astype(object).fillna("")
+        odd = frame[~is_data | (frame.index >= len(frame) - _FOOTER_ROWS)].astype(object).fillna("")
         is_title = np.zeros(len(frame), bool)
         for row, own in zip(odd.index, odd.to_numpy().tolist(), strict=True):
             texts = [str(each).strip().removesuffix(".0") for each in own]
@@ -78,35 +93,40 @@ def blocks_of(sheet: Sheet, age_at: int, positions: list[int]) -> list[Block]:
     """A row with figures but no age is kept, so that its own table can say what is wrong."""
     blocks: list[Block] = []
     head: list[Row] = []
-    stray: tuple[int, Row, list[str]] = (-1, [], [])
+    stray: _Stray | None = None
     headed = False
     for number, row in _without_infancy_detail(sheet, age_at):
         label, others = cell(row, age_at), [text for k in positions if (text := cell(row, k))]
-        age = age_of(label)
+        age, in_a_block = age_of(label), bool(blocks) and not head
         if age and is_numbering([label, *others], least=4):
             continue
-        if age and (any(map(is_number, others)) or (blocks and not head and not age.wording)):
-            if head or not blocks:
-                is_below = stray[0] == number - 1
-                blocks.append(
-                    Block(head[-HEAD_ROWS:], is_numbered=is_below and is_numbering(stray[2], 3))
-                )
+        if age and (any(map(is_number, others)) or (in_a_block and not age.wording)):
+            if not in_a_block:
+                above = stray if stray and stray.line == number - 1 else None
+                blocks.append(_new_block(head, above, lacks_first_age=not blocks and age.start > 0))
                 head = []
-                if is_below and len(blocks) == 1 and age.start and not is_numbering(stray[2], 1):
-                    blocks[0].lines, blocks[0].rows = [stray[0]], [stray[1]]  # a mistyped first age
+            blocks[-1].add(number, row)
         elif not _figures(others):
-            head += [row] * any(row)
+            if any(row):
+                head.append(row)
             headed = headed or words.key_of(label) == "age"
-            continue
-        elif not blocks or (head and not cells.is_date(label)):
-            if not (blocks or headed) and 3 * _figures(others) < len(others):
-                head.append([" ".join(row)])  # a title that was split at its spaces
-            else:
-                stray = number, row, others
-            continue
-        blocks[-1].lines.append(number)
-        blocks[-1].rows.append(row)
+        elif in_a_block or (blocks and cells.is_date(label)):
+            blocks[-1].add(number, row)
+        elif not (blocks or headed) and _figures(others) < len(others) / 3:
+            head.append([" ".join(row)])  # mostly words: a title that was split at its spaces
+        else:
+            stray = _Stray(number, row, others)
     return blocks
+
+
+def _new_block(head: list[Row], above: _Stray | None, lacks_first_age: bool) -> Block:
+    """Figures just above it are the numbers of its columns, or a first row with a mistyped age."""
+    block = Block(head[-HEAD_ROWS:])
+    if above:
+        block.is_numbered = is_numbering(above.others, least=3)
+        if lacks_first_age and not is_numbering(above.others, least=1):
+            block.add(above.line, above.row)
+    return block
 
 
 def is_numbering(texts: list[str], least: int) -> bool:

@@ -13,11 +13,17 @@ from lifelib.readers.spreadsheet.blocks import Block, Grid, blocks_of
 from lifelib.readers.spreadsheet.panels import panels_of
 from lifelib.readers.spreadsheet.sheets import IrregularError, Row, Sheet, cell
 from lifelib.readers.tidy import words
-from lifelib.readers.tidy.arguments import QUANTITIES, Options
+from lifelib.readers.tidy.arguments import Options
 from lifelib.readers.tidy.cells import is_number, proven_mark
 from lifelib.readers.tidy.rows import Coded, Column, Tidy, Whose
+from lifelib.readers.tidy.words import Period
 
+# Room for three centuries of years by three sexes, twice over. Every heading takes time to read.
 _MOST_COLUMNS = 2000
+# Offices pool up to this many years in one table. A longer span in a title is that of a series.
+_LONGEST_PERIOD = 5
+# A longer heading is tiresome to type, so advice gives its position.
+_LONGEST_NAME = 30
 _ROLES = ("population", "year", "last_year", "sex", "quantity")
 
 
@@ -30,7 +36,7 @@ def tidy_rows(sheet: Sheet, options: Options) -> list[Tidy]:
         sheet = replace(sheet, rows=list(map(list, zip_longest(*sheet.rows, fillvalue=""))))
         panels = panels_of(sheet, options)
     if not panels:
-        raise NoTableError(
+        raise advice.NoAgesError(
             "it is not a life table: it has no ages. If one column does hold them, name it with "
             f"columns={{'age': …}}. {advice.PLAIN_WAY}"
         )
@@ -60,7 +66,7 @@ class _Panel:
         roles, keys = self._key_columns() if self.blocks else ({}, {})
         labels = [self.age, *roles.values(), *keys.values()]
         others = [k for k in self.positions if k not in labels]
-        numeric = [k for k in others if any(is_number(t) for b in self.blocks for t in b.texts(k))]
+        numeric = list(filter(self._has_numbers, others))
         if not numeric:
             raise NoTableError("it is not a life table: there are no numbers beside its ages")
         first, decimal = self.blocks[0], self.options.decimal
@@ -84,6 +90,9 @@ class _Panel:
             for whose, own in self._tables_side_by_side(owners, columns, "sex" in roles):
                 cells = {column: grid.cells[column.position] for column in own}
                 yield Tidy(grid.line, grid.labels[self.age], whose, cells, unused, decimal)
+
+    def _has_numbers(self, position: int) -> bool:
+        return any(is_number(text) for block in self.blocks for text in block.texts(position))
 
     def _owners(
         self, grid: Grid, roles: dict[str, int], keys: dict[str, int], above: Whose, indicator: str
@@ -131,7 +140,7 @@ class _Panel:
         head = self.blocks[0].head
         heading = next(iter(headings.texts_above(head, position)), "")
         alike = [k for k in self.positions if headings.is_named(heading, head, k)]
-        return heading if alike == [position] and len(heading) < 30 else position + 1
+        return heading if alike == [position] and len(heading) < _LONGEST_NAME else position + 1
 
     def _find(self, wanted: str | int) -> int:
         matches = [k for k in self.positions if headings.is_named(wanted, self.blocks[0].head, k)]
@@ -147,14 +156,11 @@ class _Panel:
         """
         head, named = self.blocks[0].head, self.options.columns or {}
         given = {role: self._find(at) for role, at in named.items() if role in _ROLES}
-        asked = {self._find(at): at if isinstance(at, str) else None for at in self.options.keys}
-        values = [at for role, at in named.items() if role in QUANTITIES]
+        asked = {self._find(at): at for at in self.options.keys}
         headed: dict[str, int] = {}
         guessed: dict[str, int] = {}
         keys: dict[str, int] = {}
-        for k in self.positions:
-            if k in given.values() or any(headings.is_named(at, head, k) for at in values):
-                continue
+        for k in self._unnamed(set(given.values())):
             held = {text for block in self.blocks for text in block.texts(k) if text}
             above = headings.texts_above(head, k)
             role = self._role_by_heading(above, held)
@@ -165,25 +171,39 @@ class _Panel:
                 headed.setdefault(role, k)
             elif role in _ROLES[1:] and role not in headed | given:
                 headed[str(role)] = k
-            elif k in asked and str(name := asked[k] or self._name(k)).lower() == "population":
-                headed["population"] = k
             elif k in asked:
-                keys[name if isinstance(name, str) else f"column {name}"] = k
-            elif role is None and held and (guess := self._role_by_contents(k, above, held)):
+                name = self._key_name(k, asked[k])
+                if name.lower() == "population":
+                    headed["population"] = k
+                else:
+                    keys[name] = k
+            elif role is None and (guess := self._role_by_contents(k, above, held)):
                 guessed.setdefault(guess, k)
         roles = guessed | headed | given
         if "last_year" in roles:
             roles.setdefault("year", roles["last_year"])
         return roles, keys
 
+    def _unnamed(self, taken: set[int]) -> Iterator[int]:
+        """The columns to which the caller has given no role."""
+        head, quantities = self.blocks[0].head, self.options.quantities.values()
+        for k in self.positions:
+            if k not in taken and not any(headings.is_named(at, head, k) for at in quantities):
+                yield k
+
+    def _key_name(self, position: int, asked_as: str | int) -> str:
+        name = asked_as if isinstance(asked_as, str) else self._name(position)
+        return name if isinstance(name, str) else f"column {name}"
+
     @staticmethod
     def _role_by_heading(above: list[str], held: set[str]) -> str | None:
-        role = next(map(words.key_of, above), None) or words.last_resort_key(above[:3])
-        is_a_count = role == "population" and words.quantity_of(above[0])
-        is_unit = role == "year" and any(map(words.quantity_of, above[1:3]))  # of expectancy
-        if is_a_count and any(map(is_number, held)):
-            return "age"  # neither a key nor to be guessed at
-        return "age" if not held or (is_unit and not any(map(words.year_of, held))) else role
+        """OTHER for a column that is neither a key nor to be guessed at."""
+        header = above[: headings.HEADER_DEPTH]
+        role = next(map(words.key_of, above), None) or words.last_resort_key(header)
+        if role == "population" and words.quantity_of(above[0]) and any(map(is_number, held)):
+            return words.OTHER  # a count of people
+        is_unit = role == "year" and any(map(words.quantity_of, header[1:]))  # of expectancy
+        return words.OTHER if not held or (is_unit and not any(map(words.year_of, held))) else role
 
     def _role_by_contents(self, position: int, above: list[str], held: set[str]) -> str | None:
         is_coded = {text.casefold() for text in held} <= set(self.options.sex_codes)
@@ -196,23 +216,19 @@ class _Panel:
         return next((role for role, count in shares.items() if count > len(held) / 2), None)
 
     def _columns(self, numeric: list[int], indicated: bool) -> list[Column]:
-        first, named = self.blocks[0], set(self.options.columns or {}) & set(QUANTITIES)
+        first, named = self.blocks[0], self.options.quantities
         columns = headings.describe(first.head, numeric, self.options)
         if indicated:
             return [c for c in columns if c.heading and words.is_only_a_label(c.heading)]
         found = {column.quantity for column in columns}
-        if missing := named - found if not self.options.expected else None:
-            wanted = (self.options.columns or {})[min(missing)]
-            listed = ", ".join(map(str, columns[:12]))
-            raise NoTableError(f"it has no column of numbers {wanted!r}; there are {listed}")
+        if (missing := named.keys() - found) and not self.options.expected:
+            listed = advice.listed(columns)
+            raise NoTableError(
+                f"it has no column of numbers {named[min(missing)]!r}; there are {listed}"
+            )
         if not named and not self.options.values:
             advice.refuse_select_table(first, columns)
-        has_counts = "exposure" in found and bool(found & {"deaths", "dx"})
-        is_half = self.options.expected and found & {"deaths", "dx", "exposure"}
-        could_be_exposure = ("deaths" in found and found & {"ex", "dx"}) or {"dx", "ex"} <= found
-        if not (
-            found & {"qx", "px", "mx", "lx", "Lx"} or has_counts or is_half or could_be_exposure
-        ):
+        if not _could_make_a_table(found, is_one_of_two=self.options.expected is not None):
             raise advice.no_table(first, columns)
         return [column for column in columns if column.quantity]
 
@@ -231,28 +247,15 @@ class _Panel:
         head, name = self.blocks[0].head, self.sheet.name
         # A column headed "Total" speaks for itself, and must not hide the sex in a title.
         titles = [
-            [text * (words.sex_of(text) != "total") for text in row]
+            headings.blanked(row, lambda text: words.sex_of(text) == "total")
             if self._is_header(row)
             else row
             for row in head
         ]
-        titled, given = self._with_titles(Whose(), titles), self.options.sex
-        sex, period = words.sex_of(name) or titled.sex, words.period_of(name)
-        if {words.sex_of(name), titled.sex} == {"female", "male"}:
-            if not (self.options.sheet and given in ("female", "male")):
-                raise _disagreement(titled.sex, name, f"sex={titled.sex!r}")
-            sex = str(given)
-        if period and (span := titled.period):
-            if not (span[0] <= period[1] and period[0] <= span[1]):
-                if not (self.options.period and self.options.sheet):
-                    raise _disagreement(span[1], name, f"year={span[1]}")
-                period = self.options.period
-            # A sheet called 2019 may be titled 2017-2019, which is more exact, or 1980-2019.
-            elif period[1] == span[1] < span[0] + 5:
-                period = span
+        titled = self._with_titles(Whose(), titles)
         return Whose(
-            period=period or titled.period or self.options.period,
-            sex=sex or (given if isinstance(given, str) else None),
+            period=_period_of_sheet(name, titled.period, self.options),
+            sex=_sex_of_sheet(name, titled.sex, self.options),
             cohort=any(words.is_about_cohorts(text) for row in head for text in row),
         )
 
@@ -264,6 +267,36 @@ class _Panel:
             sex=headings.from_titles(titles, words.sex_of) or whose.sex,
             period=headings.from_titles(titles, words.period_of) or whose.period,
         )
+
+
+def _could_make_a_table(found: set[str | None], is_one_of_two: bool) -> bool:
+    """dx may turn out to be deaths, ex to be exposure, and Lx to be lx."""
+    deaths, exposure = found & {"deaths", "dx"}, found & {"exposure", "ex"}
+    if found & {"qx", "px", "mx", "lx", "Lx"} or (deaths and exposure) or len(deaths) == 2:
+        return True
+    return is_one_of_two and bool(deaths or "exposure" in found)
+
+
+def _sex_of_sheet(name: str, titled: str | None, options: Options) -> str | None:
+    """By its name, or its title, or else the caller's word."""
+    given = options.sex if isinstance(options.sex, str) else None
+    if {words.sex_of(name), titled} != {"female", "male"}:
+        return words.sex_of(name) or titled or given
+    if options.sheet and given in ("female", "male"):
+        return given
+    raise _disagreement(titled, name, f"sex={titled!r}")
+
+
+def _period_of_sheet(name: str, titled: Period | None, options: Options) -> Period | None:
+    period = words.period_of(name)
+    if not (period and titled):
+        return period or titled or options.period
+    if titled[0] <= period[1] and period[0] <= titled[1]:
+        # A sheet called 2019 may be titled 2017-2019, which is more exact, or 1980-2019.
+        return titled if period[1] == titled[1] < titled[0] + _LONGEST_PERIOD else period
+    if options.sheet and options.period:
+        return options.period
+    raise _disagreement(titled[1], name, f"year={titled[1]}")
 
 
 def _names_columns(row: Row) -> bool:

@@ -11,6 +11,10 @@ from lifelib.readers.tidy.cells import age_of, is_number
 
 # Titles and headers are looked for in this many rows before a block of numbers.
 HEAD_ROWS = 60
+# So many rows show whether a column holds ages, even if each age fills hundreds of them.
+_SAMPLE_ROWS = 5000
+# Without a heading, a column is taken for ages only if it counts up through so many.
+_FEWEST_AGES = 10
 _ROW_NUMBERS = re.compile(r"|#|id|index|no\.?|nr\.?|row|unnamed: 0|x\.1|\.\.\.1", re.IGNORECASE)
 
 
@@ -23,7 +27,7 @@ def panels_of(sheet: Sheet, options: Options) -> dict[int, list[int]]:
     lead = ages[0]
     header = next((r for r in sheet.rows[:HEAD_ROWS] if words.key_of(cell(r, lead)) == "age"), [])
     repeated = any(header[:lead]) and all(header[k - lead : k] == header[:lead] for k in ages)
-    ends = [*(k - lead * repeated for k in ages[1:]), sheet.width]
+    ends = [*(k - lead if repeated else k for k in ages[1:]), sheet.width]
     return {
         age: [*(range(age - lead, age) if repeated else range(lead)), *range(age + 1, end)]
         for age, end in zip(ages, ends, strict=True)
@@ -31,23 +35,31 @@ def panels_of(sheet: Sheet, options: Options) -> dict[int, list[int]]:
 
 
 def _age_columns(sheet: Sheet, options: Options) -> list[int]:
-    head, rows = sheet.rows[:HEAD_ROWS], sheet.rows[:5000]
-    starts = {
-        k: [age.start for row in rows if (age := age_of(cell(row, k)))] for k in range(sheet.width)
-    }
-    # The start of a long file may all be for one age. Other numbers may happen to look like ages.
-    possible = [
-        k
-        for k, ages in starts.items()
-        if len(set(ages)) >= (1 if sheet.rest else 2)
-        and len(ages) > sum(is_number(text := cell(row, k)) and not age_of(text) for row in rows)
-    ]
+    """By the caller's word, or by their headings, or else by their counting up."""
+    head, starts = sheet.rows[:HEAD_ROWS], _could_be_ages(sheet)
     if wanted := (options.columns or {}).get("age"):
-        return [k for k in possible if headings.is_named(wanted, head, k)]
-    headed = [k for k in possible if "age" in map(words.key_of, headings.texts_above(head, k))]
+        return [k for k in starts if headings.is_named(wanted, head, k)]
+    headed = [k for k in starts if "age" in map(words.key_of, headings.texts_above(head, k))]
     if headed:  # "Age" beside "Age group" is one set, not two
-        return [k for k, before in zip(headed, [-2, *headed], strict=False) if k > before + 1]
-    rising = [k for k in possible if _counts_up(starts[k])]
+        return [k for k in headed if k - 1 not in headed]
+    return _counting_up(sheet.rows, starts)
+
+
+def _could_be_ages(sheet: Sheet) -> dict[int, list[float]]:
+    """The ages in each column that has more of them than of other numbers."""
+    fewest = 1 if sheet.rest else 2  # the start of a long file may all be for one age
+    found = {}
+    for k in range(sheet.width):
+        texts = [cell(row, k) for row in sheet.rows[:_SAMPLE_ROWS]]
+        starts = [age.start for age in map(age_of, texts) if age]
+        others = (text for text in texts if is_number(text) and not age_of(text))
+        if len(set(starts)) >= fewest and len(starts) > len(list(others)):
+            found[k] = starts
+    return found
+
+
+def _counting_up(rows: list[Row], starts: dict[int, list[float]]) -> list[int]:
+    rising = [k for k in starts if _counts_up(starts[k])]
     rising = [k for k in rising if not _ROW_NUMBERS.fullmatch(_heading(rows, k))] or rising[-1:]
     if len(rising) > 1 and not all(_goes_with(starts[rising[0]], starts[k]) for k in rising[1:]):
         raise ValueError(
@@ -65,10 +77,12 @@ def _heading(rows: list[Row], position: int) -> str:
 def _counts_up(starts: list[float]) -> bool:
     """A long file may repeat each age for every sex or quantity."""
     steps = [b - a for a, b in pairwise(start for start, _ in groupby(starts))]
-    return len(steps) >= 9 and sum(step in (1, 4, 5) for step in steps) > 0.8 * len(steps)
+    # One step in five may be something else, such as the start of the next table.
+    usual = sum(step in (1, 4, 5) for step in steps)
+    return len(steps) + 1 >= _FEWEST_AGES and usual > 0.8 * len(steps)
 
 
 def _goes_with(starts: list[float], other: list[float]) -> bool:
     """Whether another column repeats these ages, or gives the ends of intervals from birth."""
-    rows = zip(pairwise(starts[:10]), other, strict=False)
+    rows = zip(pairwise(starts[:_FEWEST_AGES]), other, strict=False)
     return other == starts or (starts[0] == 0 and all(a <= end <= b for (a, b), end in rows))

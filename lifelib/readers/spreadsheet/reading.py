@@ -1,12 +1,10 @@
 """All the tables in one file, or in files that belong together."""
 
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from lifelib.readers.spreadsheet.advice import NoTableError
+from lifelib.readers.spreadsheet.advice import NoAgesError, NoTableError
 from lifelib.readers.spreadsheet.layout import tidy_rows
 from lifelib.readers.spreadsheet.quantities import as_they_seem
 from lifelib.readers.spreadsheet.sheets import IrregularError, Sheet, sheets_of
@@ -20,63 +18,82 @@ from lifelib.readers.tidy.rows import Tidy, Whose
 from lifelib.tables import TableCollection
 from lifelib.tables.collection import Entry
 
+# A sheet's name, and its tidy rows or why they cannot be had.
+Outcome = tuple[str, list[Tidy] | str]
+# In bytes. To look at every row of a larger file for a table takes minutes.
+_LARGEST_SEARCHED = 20e6
+
 
 def read_spreadsheets(files: list[TextFile], options: Options) -> TableCollection:
     source = " and ".join(file.location.name for file in files)
     expected = ["deaths", "exposure"] if len(files) == 2 else [None] * len(files)
-    sheets: list[tuple[str, list[Tidy] | str]] = []
+    sheets: list[Outcome] = []
     for file, own in zip(files, expected, strict=True):
         try:
             sheets += _sheets_of(file, replace(options, expected=own))
         except ValueError as error:
             raise ValueError(f"{file}: {error}") from None
-    faults = [(name, why) for name, why in sheets if isinstance(why, str)]
-    good = [(name, parts) for name, parts in sheets if not isinstance(parts, str)]
-    if len(files) > 1:
-        good = [("", [part for _, parts in good for part in parts])]
-    found = [
-        (name, *pair)
-        for name, own in good
-        for pair in entries_of(own, as_they_seem, options, source).items()
-    ]
-    # Sheets that would otherwise be confused are told apart by their names.
-    clash = max(Counter(whose for _, whose, _ in found).values(), default=0) > 1
-    named = [(_joined(whose, sheet * clash), entry) for sheet, whose, entry in found]
-    shared = named[0][0] if len({name for name, _ in named}) == 1 and not clash else None
-    for sheet, why in faults:
-        period, sex = words.period_of(sheet), words.sex_of(sheet)
-        entry = Entry(period=period, sex=sex, source=source, problem=why, build=partial(_fail, why))
-        named.append((shared if shared is not None and (period or sex) else sheet, entry))
     try:
-        return collection(named)
+        return collection(_named_entries(sheets, options, source, together=len(files) > 1))
     except ValueError as error:
         raise ValueError(f"{' and '.join(map(str, files))}: {error}") from None
 
 
-def _sheets_of(file: TextFile, options: Options) -> Iterator[tuple[str, list[Tidy] | str]]:
-    """The tidy rows of each sheet that has a table, or why they cannot be had."""
-    reasons, any_table = [], False
+def _named_entries(
+    sheets: list[Outcome], options: Options, source: str, together: bool
+) -> list[tuple[str, Entry]]:
+    """Each table, and each sheet that failed, under the name of its population."""
+    good = [(sheet, parts) for sheet, parts in sheets if not isinstance(parts, str)]
+    if together:
+        good = [("", [part for _, parts in good for part in parts])]
+    found = [
+        (sheet, whose, entry)
+        for sheet, parts in good
+        for whose, entry in entries_of(parts, as_they_seem, options, source).items()
+    ]
+    # Sheets that would otherwise be confused are told apart by their names.
+    clash = len({whose for _, whose, _ in found}) < len(found)
+    named = [(_joined(w, sheet) if clash else w.population, entry) for sheet, w, entry in found]
+    shared = named[0][0] if len({name for name, _ in named}) == 1 and not clash else None
+    return named + [_failed(*each, shared, source) for each in sheets if isinstance(each[1], str)]
+
+
+def _failed(sheet: str, why: Any, population: str | None, source: str) -> tuple[str, Entry]:
+    """A sheet that is named for a year or a sex belongs to the same population as the others."""
+    period, sex = words.period_of(sheet), words.sex_of(sheet)
+    entry = Entry(period=period, sex=sex, source=source, problem=why, build=partial(_fail, why))
+    return population if population is not None and (period or sex) else sheet, entry
+
+
+def _sheets_of(file: TextFile, options: Options) -> list[Outcome]:
+    """Those that have a table. If none has, the nearest miss is raised."""
+    outcomes: list[Outcome] = []
+    near_misses: list[str] = []
+    without_ages: list[str] = []
     for sheet in sheets_of(file, options):
         place = f"sheet {quoted(sheet.name)}: " if sheet.name else ""
         try:
-            yield sheet.name, [replace(part, place=place) for part in _parts(file, sheet, options)]
+            parts = _parts(file, sheet, options)
+            outcomes.append((sheet.name, [replace(part, place=place) for part in parts]))
+        except NoAgesError as error:
+            without_ages.append(f"{place}{error}")
         except NoTableError as error:
-            reasons.append(f"{place}{error}")
-            continue
+            near_misses.append(f"{place}{error}")
         except ValueError as error:
             if not sheet.name:
                 raise
-            yield sheet.name, f"{place}{error}"
-        any_table = True
-    if not any_table:
-        raise ValueError(min(reasons, key=lambda why: "no ages" in why, default="it is empty"))
+            outcomes.append((sheet.name, f"{place}{error}"))
+    if not outcomes:
+        raise ValueError([*near_misses, *without_ages, "it is empty"][0])
+    return outcomes
 
 
 def _parts(file: TextFile, sheet: Sheet, options: Options) -> list[Tidy]:
     try:
         parts = tidy_rows(sheet, options)
     except (IrregularError, NoTableError) as error:
-        if not sheet.rest or (isinstance(error, NoTableError) and file.size > 20e6):
+        is_hopeless = isinstance(error, NoTableError) and file.size > _LARGEST_SEARCHED
+        if not sheet.rest or is_hopeless:
             raise
         # The start of a long file was no guide to the rest, so look at every row.
         parts = tidy_rows(next(sheets_of(file, options, whole=True)), options)

@@ -21,7 +21,10 @@ from lifelib.readers.tidy.cells import Exact, age_of, is_missing, is_number, quo
 Row = list[str]
 # A longer text is laid out from its start alone.
 _START_LENGTH, _START_ROWS = 200_000, 700
+# Each cell is held as a string, so more would take gigabytes.
 _MOST_CELLS = 30_000_000
+# Enough of a sheet to tell whether it has rows of numbers.
+_GLANCE_ROWS, _GLANCE_CELLS = 500, 50
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
 # As in "sex,age,geo\time": keys joined by commas, and then a tab before each year.
@@ -80,10 +83,8 @@ def sheets_of(file: TextFile, options: Options, whole: bool = False) -> Iterator
         rows, mark = _rows_of_text(start)
         if mark != " ":
             width = max(map(len, rows))
-            del (
-                raw,
-                text,
-            )  # they can be large, and this generator stays alive while the rest is read
+            # They can be large, and this generator stays alive while the rest is read.
+            del raw, text
             yield Sheet("", rows, partial(_rest, file, encoding, mark, width))
             return
     yield Sheet("", _rows_of_text(text)[0])
@@ -136,9 +137,10 @@ def _rows_of_text(text: str) -> tuple[list[Row], str]:
     if _PACKED_KEYS.match(text):
         text = text.replace(",", "\t")
         text = re.sub(r"\\\w+", "", text, count=1)
-    sample = text[:200_000]
+    sample = text[:_START_LENGTH]
     scores = {mark: _table_rows(_delimited(sample, mark)) for mark in "\t;|,"}
     scores[" "] = _table_rows(map(_TOKEN.findall, sample.splitlines()))
+    # Commas and spaces also turn up inside cells, so an earlier mark wins with half their score.
     mark = next(mark for mark, score in scores.items() if score >= max(scores.values()) / 2)
     if mark == ",":  # a title typed without quotation marks would say "per 100"
         text = re.sub(r"(?i)\b(per 10{0,2}),(?=000\b)", r"\1", text)
@@ -176,7 +178,7 @@ def _refuse_split_numbers(rows: list[Row]) -> None:
         if count <= headings and headed:
             continue
         is_header = "age" in map(words.key_of, row)
-        if is_header or not any(map(is_number, row[:50])):
+        if is_header or not any(map(is_number, row[:_GLANCE_CELLS])):
             headings, headed = max(headings, count), headed or is_header
         elif headed and any(map(age_of, row)) and is_number(row[count - 1]):
             pairs = pairwise(row[1:])
@@ -198,8 +200,8 @@ def _delimited(text: str, mark: str) -> Iterator[Row]:
 
 def _table_rows(rows: Iterator[Row]) -> int:
     return sum(
-        sum(is_number(item) or age_of(item) is not None for item in row[:50]) >= 2
-        for row in islice(rows, 500)
+        sum(is_number(item) or age_of(item) is not None for item in row[:_GLANCE_CELLS]) >= 2
+        for row in islice(rows, _GLANCE_ROWS)
     )
 
 
@@ -256,6 +258,7 @@ def _workbook(raw: bytes, wanted: str | None) -> Iterator[Sheet]:
 
 def _unpacked(rows: list[Row]) -> list[Row]:
     """Text that a spreadsheet opened without splitting it has a whole line in each row."""
+    # A title or two may have been split all the same, and a few rows may be only notes.
     if len(rows) < 10 or sum(any(row[1:]) for row in rows) > 2:
         return rows
     try:

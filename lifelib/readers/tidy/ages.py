@@ -46,13 +46,11 @@ def ages_of(piece: Piece, options: Options) -> tuple[list[Age | None], list[Stra
                 strays.append((lines[row], "" if label is None else str(label)))
         elif age and age.wording and len(known) > 2:
             ages[row] = _by_its_wording(age, known)
-    starts = [age.start for age in ages if age]
-    if len(set(starts)) < len(starts):
-        twice = next(start for start, count in Counter(starts).items() if count > 1)
-        first, second, *_ = (
-            n for n, age in zip(lines, ages, strict=True) if age and age.start == twice
-        )
-        raise repeated(first, second, twice, _advice_on_repeats(piece, ages, options))
+    first_line: dict[float, int] = {}
+    for line, age in zip(lines, ages, strict=True):
+        if age and first_line.setdefault(age.start, line) != line:
+            advice = _advice_on_repeats(piece, ages, options)
+            raise repeated(first_line[age.start], line, age.start, advice)
     return ages, strays
 
 

@@ -32,6 +32,10 @@ class Options:
     expected: str | None = None
 
     def __post_init__(self) -> None:
+        self._check_columns()
+        self._check_choices()
+
+    def _check_columns(self) -> None:
         if not isinstance(self.columns, Mapping | None):
             raise ValueError(f"columns must be like {{'qx': 'Heading'}}, not {self.columns!r}")
         for role in self.columns or {}:
@@ -40,6 +44,8 @@ class Options:
         for column in [] if self.is_frame else [*(self.columns or {}).values(), *self.keys]:
             if not (isinstance(column, str) or (isinstance(column, Integral) and int(column) > 0)):
                 raise ValueError(f"a column is a heading, or a position from 1; not {column!r}")
+
+    def _check_choices(self) -> None:
         if self.scale is not None and not 0 < one_number("scale", self.scale) < float("inf"):
             raise ValueError(f"scale must be a positive number such as 1000, not {self.scale!r}")
         for name, allowed in {
@@ -56,6 +62,10 @@ class Options:
         years = self.period or (0, 0)
         if len(years) != 2 or not all(isinstance(year, Integral) for year in years):
             raise ValueError(f"year must be a year or a pair (first, last), not {self.year!r}")
+
+    @property
+    def quantities(self) -> dict[str, str | int]:
+        return {role: at for role, at in (self.columns or {}).items() if role in QUANTITIES}
 
     @property
     def period(self) -> tuple[int, int] | None:

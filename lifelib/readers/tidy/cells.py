@@ -95,19 +95,25 @@ def age_of(cell: object) -> Age | None:
     text = re.sub(r"^y_?(?=\d|lt|ge)", "", text)
     text = " ".join(_UNITS.sub(" ", text).split())
     if not (match := _AGE.fullmatch(text)):
-        other = _IN_OTHER_WORDS.fullmatch(text)
-        if not other or int(other[1]) > OLDEST or is_date(cell) or is_part_of_a_year(cell):
-            return None
-        if re.search(r"\d[.,]\d", text):
-            return None
-        return Age(int(other[1]), int(other[2]) if other[2] else None, other[3])
+        return _in_other_words(text, cell)
     if (start := int(match["start"])) > OLDEST:
         return None
     if match["under"]:
         return Age(0, start)
     if match["over"] or match["open"]:
-        return Age(start + ((match["over"] or "").strip() == ">"), math.inf)
+        is_strictly_over = (match["over"] or "").strip() == ">"
+        return Age(start + 1 if is_strictly_over else start, math.inf)
     return Age(start, int(match["last"]) if match["last"] else None)
+
+
+def _in_other_words(text: str, cell: str) -> Age | None:
+    """A number or two, and then words that are not known."""
+    match = _IN_OTHER_WORDS.fullmatch(text)
+    if not match or int(match[1]) > OLDEST or re.search(r"\d[.,]\d", text):
+        return None
+    if is_date(cell) or is_part_of_a_year(cell):
+        return None
+    return Age(int(match[1]), int(match[2]) if match[2] else None, match[3])
 
 
 def is_part_of_a_year(cell: str) -> bool:

@@ -9,6 +9,8 @@ from lifelib.readers.tidy.cells import plain
 Period = tuple[int, int]
 # A column that is understood, and not needed.
 OTHER = "other"
+# No heading or title is longer. The rest of a cell is passed over, to keep the patterns quick.
+_LONGEST = 300
 
 _SYMBOL = re.compile(
     r"(?<![^\W_])(?:1000+ ?)?(?P<n>[nN15] ?_?)?(?P<letter>[qpmldetasncrQPMLDETASNCR])"
@@ -94,16 +96,18 @@ _PER_WORDS = {
 
 def _spaced(text: str) -> str:
     """Lower-case words, with camelCase and snake_case taken apart."""
-    apart = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain(text[:300]))
+    apart = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain(text[:_LONGEST]))
     return " ".join(re.sub(r"[^\w,]|_", " ", apart).lower().split())
 
 
 @lru_cache(maxsize=4096)
 def symbol_of(text: str) -> str | None:
     """The life-table symbol in a heading, as its letter in the case written, after any n."""
-    text = re.sub(r"(?<=x)(?=Male|Female|Total)", " ", plain(text[:300]))
+    text = re.sub(r"(?<=x)(?=Male|Female|Total)", " ", plain(text[:_LONGEST]))
     match = _SYMBOL.search(text) or _LONE_SYMBOL.fullmatch(text)
-    return match and "n" * bool(match["n"]) + match["letter"]
+    if match is None:
+        return None
+    return f"n{match['letter']}" if match["n"] else match["letter"]
 
 
 @lru_cache(maxsize=4096)
@@ -121,11 +125,11 @@ def quantity_of(text: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def sex_of(text: str) -> str | None:
-    words = _spaced(_ELSEWHERE.sub("", text[:300]))
+    words = _spaced(_ELSEWHERE.sub("", text[:_LONGEST]))
     found = [sex for sex, names in _SEXES.items() if re.search(rf"\b({names})\b", words)]
     if found:
         return found[0] if len(found) == 1 else None
-    rest = _spaced(_PER.sub(" ", _YEARS.sub(" ", _SYMBOL.sub(" ", plain(text[:300])))))
+    rest = _spaced(_PER.sub(" ", _YEARS.sub(" ", _SYMBOL.sub(" ", plain(text[:_LONGEST])))))
     return _SHORT_SEXES.get(re.sub(r"\b(sex|deaths|exposures?)\b|,", "", rest).strip())
 
 
@@ -133,10 +137,12 @@ def sex_of(text: str) -> str | None:
 def period_of(text: str) -> Period | None:
     """The one span of years, or else year, in some text, leaving out dates of publication."""
     found = set()
-    text = _ELSEWHERE.sub("", text[:300])
-    for first, last in _YEARS.findall(_PUBLICATION.sub("", plain(text[:300]).lower())):
+    text = _ELSEWHERE.sub("", text[:_LONGEST])
+    for first, last in _YEARS.findall(_PUBLICATION.sub("", plain(text).lower())):
         end = int(first[: 4 - len(last)] + last)
-        found.add((int(first), end + 100 * (end < int(first) and len(last) == 2)))
+        if len(last) == 2 and end < int(first):  # 1998-03 ends in the next century
+            end += 100
+        found.add((int(first), end))
     found = {period for period in found if period[0] < period[1]} or found
     return found.pop() if len(found) == 1 else None
 
@@ -164,7 +170,7 @@ def counts_age_at_year_end(text: str) -> bool:
 
 def is_rate_or_probability(heading: str) -> bool:
     """Actuaries call qx the mortality rate, and demographers mx."""
-    said = _spaced(_PER.sub(" ", _YEARS.sub(" ", plain(heading[:300]).lower())))
+    said = _spaced(_PER.sub(" ", _YEARS.sub(" ", plain(heading[:_LONGEST]).lower())))
     vague = re.search(r"mortality rate|rate of mortality", said) and not symbol_of(heading)
     return bool(vague) and not re.search(r"central|specific|crude|person|population", said)
 
@@ -178,7 +184,7 @@ def key_of(text: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def scale_of(text: str) -> float | None:
-    text = text[:300].replace("10³", "10^3").replace("10⁵", "10^5")
+    text = text[:_LONGEST].replace("10³", "10^3").replace("10⁵", "10^5")
     text = re.sub(r"10\^([2-6])", lambda power: "1" + "0" * int(power[1]), text)
     lowered = plain(text).lower().replace("_", " ")
     if match := _PER.search(lowered):
@@ -204,7 +210,7 @@ def is_in_thousands(text: str) -> bool:
 
 def is_only_a_label(text: str) -> bool:
     """True of 'Males', '2021' or 'Value', which leave the quantity to be named elsewhere."""
-    text = _YEARS.sub(" ", re.sub(r"^X(?=\d{4})", "", plain(text[:300])))  # R writes X2021
+    text = _YEARS.sub(" ", re.sub(r"^X(?=\d{4})", "", plain(text[:_LONGEST])))  # R writes X2021
     rest = re.sub(rf"\b({'|'.join(_SEXES.values())})\b|[\d,]", "", _spaced(text)).strip()
     return rest in ("", "value", "obs value", "valeur", "wert", "valor", "sexe", *_SHORT_SEXES)
 
