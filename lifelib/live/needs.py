@@ -113,6 +113,7 @@ def _visit(node: ast.AST, names: Names) -> None:
 def _in_running_order(node: ast.AST) -> Iterator[ast.AST]:
     """In ``x = x + 1`` the value comes first, and in a comprehension the ``for`` does."""
     children = list(ast.iter_child_nodes(node))
+    first: list[ast.AST | None]
     if isinstance(node, ast.Assign | ast.AnnAssign | ast.NamedExpr):
         first = [node.value]
     elif isinstance(node, ast.For | ast.comprehension):

@@ -119,7 +119,8 @@ def from_counts(
             Note(f"Rates from age {smooth_from:g} are a fitted Kannisto curve.", smooth_from),
         )
     _refuse_missing_rates(age, counts, end, smooth_from)
-    fields = _fields_for_counts(counts, end) | {"smoothed_from": smooth_from}
+    fields = _fields_for_counts(counts, end)
+    fields["smoothed_from"] = smooth_from
     mx = death_rate(*counts)
     if smooth_from is not None:
         rows = age if end == math.inf else np.append(age, end)

@@ -103,5 +103,5 @@ def _chi_square(law: Law, table: LifeTable, first: int) -> float:
     deaths, exposure = counts_of(table)
     used = (table.age >= first) & (table.age < table.age[-1]) & (exposure > 0)
     expected = exposure[used] * law.death_rate(table.age[used])
-    size = len(law.parameters.keys() - law.setting_names())
+    size = len(law.parameters.keys() - law._settings())
     return tests_of_counts(deaths[used], expected, size).loc["chi-square", "p_value"]
