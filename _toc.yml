@@ -33,5 +33,7 @@ parts:
       - file: chapters/notation
       - file: chapters/data
       - file: chapters/library
+        sections:
+          - file: chapters/source
       - file: chapters/teaching
       - file: chapters/bibliography

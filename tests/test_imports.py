@@ -1,6 +1,7 @@
 """Imports point one way."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -45,3 +46,11 @@ def test_a_package_imports_only_those_below_it(package, allowed):
     own = [module for module in FILES if module.startswith(f"lifelib.{package}")]
     used = {name.split(".")[1] for module in own for name in imports_of(module)}
     assert used - {package} <= allowed
+
+
+def test_no_package_imports_anothers_private_file():
+    for module in FILES:
+        others = [
+            name for name in imports_of(module) if name.split(".")[1:2] != module.split(".")[1:2]
+        ]
+        assert not [name for name in others if re.search(r"^lifelib\.\w+.*\._", name)], module

@@ -6,7 +6,7 @@ the label ``source-MODULE.FUNCTION``.
 
 import ast
 import re
-from collections.abc import Iterator
+import textwrap
 from pathlib import Path
 
 from docutils import nodes
@@ -14,18 +14,22 @@ from sphinx.util.docutils import SphinxDirective
 
 import lifelib
 
-CITATION = re.compile(r'Chapter\s+(\d+),\s+"([^"]+)"')
+_CITATION = re.compile(r'Chapter\s+(\d+),\s+"([^"]+)"')
 
 
 def sections_cited(text: str) -> list[tuple[int, str]]:
     """Each chapter's number and heading. A docstring may break a heading across lines."""
-    return [(int(number), " ".join(heading.split())) for number, heading in CITATION.findall(text)]
+    return [(int(number), " ".join(heading.split())) for number, heading in _CITATION.findall(text)]
 
 
-def derived_in_the_book(code: str) -> Iterator[ast.FunctionDef]:
-    for node in ast.parse(code).body:
-        if isinstance(node, ast.FunctionDef) and sections_cited(ast.get_docstring(node) or ""):
-            yield node
+def derived_in_the_book(code: str) -> list[ast.FunctionDef]:
+    functions = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.FunctionDef)]
+    cited = [each for each in functions if sections_cited(ast.get_docstring(each) or "")]
+    return sorted(cited, key=lambda function: function.lineno)
+
+
+def label_of(module: str, function: ast.FunctionDef) -> str:
+    return f"source-{module}.{function.name}".lower()
 
 
 class Source(SphinxDirective):
@@ -42,9 +46,10 @@ class Source(SphinxDirective):
         code = path.read_text("utf-8")
         shown: list[nodes.Node] = []
         for function in derived_in_the_book(code):
-            label = f"source-{module}.{function.name}".lower()
+            label = label_of(module, function)
+            lines = ast.get_source_segment(code, function, padded=True) or ""
             block = nodes.container(ids=[label], classes=["source"])
-            block += _highlighted(ast.get_source_segment(code, function) or "")
+            block += _highlighted(textwrap.dedent(lines))
             block += self._links_back(ast.get_docstring(function) or "")
             self.env.domaindata["std"]["anonlabels"][label] = (self.env.docname, label)
             shown.append(block)

@@ -1,4 +1,4 @@
-"""The actuary's three tests. Chapter 2, "Three tests of a graduation"."""
+"""The actuary's three tests: chi-square, signs and runs."""
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,10 @@ _NO_RESULT = (np.nan, np.nan, np.nan)
 
 
 def tests_of_counts(deaths: Array, expected: Array, parameters: int) -> pd.DataFrame:
+    """X² against the number of groups less the `parameters`, and then the signs of D − λ.
+
+    Chapter 2, "Three tests of a graduation".
+    """
     starts = _group_starts(expected)
     deaths, expected = np.add.reduceat(deaths, starts), np.add.reduceat(expected, starts)
     statistic, freedom = chi_square(deaths, expected), len(starts) - parameters

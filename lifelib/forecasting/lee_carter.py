@@ -59,7 +59,7 @@ def by_likelihood(D: Array, E: Array) -> tuple[Array, Array, Array]:
 
     Newton's steps are Σ k (D − λ) / Σ k² λ over the years for b, and Σ b (D − λ) / Σ b² λ over
     the ages for k. Then a makes each age's Σ λ equal its Σ D. Here b is scaled to a mean of 1.
-    The likelihood is that of Chapter 2, "Poisson likelihood".
+    The likelihood is Chapter 2's, and the model that of Chapter 10, "One number a year".
     """
     if not D.any(axis=1).all():
         raise ValueError("Lee-Carter needs some deaths in every year")

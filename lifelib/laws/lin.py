@@ -121,7 +121,9 @@ class Lin(Law):
         H = np.where(self.B > 0, tiny * self.B, tiny**2.5)
         return H, H / self._hazard_after(H) / np.where(self.B > 0, 1, 1 - self.D)
 
-    def _solve(self, tiny: float, highest: float, points: int) -> tuple[Array, Array, Array]:
+    def _solve_for_survival(
+        self, tiny: float, highest: float, points: int
+    ) -> tuple[Array, Array, Array]:
         """ln(years since the start), ln H and the slope between them, from years = ∫ dH / μ(H).
 
         That is dR/dx = −μR, with R = exp(−H). Chapter 3, "Solving for survival".
@@ -139,7 +141,7 @@ class Lin(Law):
 
     @cached_property
     def _solution(self) -> tuple[Array, Array, Array]:
-        return self._solve(*_FINE)
+        return self._solve_for_survival(*_FINE)
 
     def _cumulative_hazard(self, x: Array) -> Array:
         years = np.where(x < self.start, np.nan, x - self.start)
@@ -148,7 +150,7 @@ class Lin(Law):
         return _interpolate(np.log(years).ravel(), *self._solution).reshape(years.shape)
 
     def _trial_cumulative(self, x: Array) -> Array:
-        solution = self._solve(*_COARSE)
+        solution = self._solve_for_survival(*_COARSE)
         return _interpolate(np.log(x - self.start), *solution).reshape(*np.shape(self.A)[:-1], -1)
 
     def _hazard(self, x: Array) -> Array:

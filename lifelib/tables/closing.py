@@ -26,12 +26,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 @dataclass(frozen=True)
 class Tail:
-    """The hazard t years after a table ends. Its log, or else its log odds, is a straight line.
-
-        ln μ(t) = level + slope t
-
-    Chapter 1, "Tables that stop".
-    """
+    """The hazard t years after a table ends. Its log, or else its log odds, is a straight line."""
 
     level: float
     slope: float
@@ -42,7 +37,9 @@ class Tail:
     def after(cls, age: Array, n: Array, qx: Array, rule: str = "gompertz") -> Self:
         """A line through the last ten years of some closed intervals, and two at least.
 
-        If it does not rise, the last hazard is held constant.
+            ln μ(t) = level + slope t,   t years after the end
+
+        If it does not rise, the last hazard is held constant. Chapter 1, "Tables that stop".
         """
         end, odds = age[-1] + n[-1], rule == "kannisto"
         with np.errstate(divide="ignore"):

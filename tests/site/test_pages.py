@@ -8,7 +8,9 @@ from playwright.sync_api import expect
 
 from ..notebook import PAGES, PAPERS
 
-PATHS = [f"chapters/{name}.html" for name in PAGES] + ["search.html", "genindex.html"]
+# It stands for all the listings that the Library page links to.
+MODULE = "_modules/lifelib/tables/pooling.html"
+PATHS = [f"chapters/{name}.html" for name in PAGES] + ["search.html", "genindex.html", MODULE]
 
 CONTRAST = """(element) => {
   const channels = (color) => color.match(/[\\d.]+/g).map(Number);
@@ -86,7 +88,8 @@ def test_the_index_opens_the_welcome_page(visit):
 def test_every_page_is_tested_and_no_link_is_broken(sites, edition):
     site = sites[1](edition)
     built = [path for path in site.rglob("*.html") if "_static" not in path.parts]
-    assert {path.relative_to(site).as_posix() for path in built} == {*PATHS, "index.html"}
+    pages = {path.relative_to(site).as_posix() for path in built if "_modules" not in path.parts}
+    assert pages == {*PATHS, "index.html"} - {MODULE}
     parse = cache(lambda path: BeautifulSoup(path.read_text("utf-8"), "html.parser"))
     for path in built:
         assert path.stat().st_size < 2e6

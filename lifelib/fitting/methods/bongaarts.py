@@ -1,7 +1,4 @@
-"""Bongaarts's method: background mortality as the constant c of a fitted law.
-
-μ(x) = senescent hazard + c. Chapter 6, "When there are no causes of death".
-"""
+"""Bongaarts's method: background mortality as the constant c of a fitted law."""
 
 import warnings
 
@@ -29,6 +26,8 @@ def background_from_fit(
     table: LifeTable, law: str = "logistic", ages: Ages = (25, 109), method: str = "log-rates"
 ) -> float:
     """The constant c of a ``"logistic"`` or ``"makeham"`` law, fitted as by :func:`fit`.
+
+    That is, μ(x) = senescent hazard + c. Chapter 6, "When there are no causes of death".
 
     The `method` is Bongaarts's unless it is set to ``"poisson"``, and it can change c tenfold.
     The constant is returned as found. If it is negative, or above the table's rate at age 25,
