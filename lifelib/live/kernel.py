@@ -158,8 +158,10 @@ def _own_copies(variables: Variables, names: set[str]) -> Variables:
     for value in (variables[name] for name in names & variables.keys()):
         if isinstance(value, np.ndarray) and value.flags.writeable:
             copies[id(value)] = value.copy(order="K")
-        elif isinstance(value, list | dict | set | pd.DataFrame | pd.Series):
+        elif isinstance(value, pd.DataFrame | pd.Series):
             copies[id(value)] = value.copy()
+        elif isinstance(value, list | dict | set):
+            copies[id(value)] = copy.copy(value)  # .copy() would make SciPy's results plain dicts
         elif isinstance(value, np.random.Generator | np.random.RandomState):
             copies[id(value)] = copy.deepcopy(value)
     return {name: copies[id(value)] for name, value in variables.items() if id(value) in copies}

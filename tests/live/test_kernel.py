@@ -57,6 +57,7 @@ def test_earlier_cells_run_once_and_again_after_an_edit():
     [
         ("x = 1", "x = x + 1\nx", "2"),
         ("x = [1]", "x.append(2)\nx", "[1, 2]"),
+        ("import scipy\nx = scipy.optimize.OptimizeResult(fun=1)", "x.fun += 1\nx.fun", "2"),
         ("import numpy as np\nx = np.ones(2)", "x *= 2\nx", "array([2., 2.])"),
         ("import numpy as np\nx = np.random.RandomState(0)", "x.randint(100)", "44"),
     ],

@@ -10,7 +10,7 @@ from ..notebook import LESSONS, PAPERS, text_of
 
 # The words, tables and formulas under each cell, and how many pictures there are.
 RESULTS = """async (outputs) => {
-  await MathJax?.typesetPromise?.();
+  await window.MathJax?.typesetPromise?.();
   return outputs.map((output) => {
     const copy = output.cloneNode(true);
     const pictures = copy.querySelectorAll("img, .explorer svg").length;
@@ -20,7 +20,10 @@ RESULTS = """async (outputs) => {
   });
 }"""
 # Cells that may print other numbers, by their page and a piece of their code.
-EXCEPTIONS = {}
+EXCEPTIONS = {
+    # The broken exponential has many optima, and rounding decides which of them is found.
+    "07-tomaschitz": ["for slope, tail in tails.items()"],
+}
 
 
 def without_numbers(text):
