@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 MARKING := .venv/.marking
 
-.PHONY: book page test lint
+.PHONY: book page test lint check
 
 book: $(INSTALLED)
 	$(BIN)/lifelib build
@@ -13,6 +13,9 @@ page: $(INSTALLED)
 
 test: $(MARKING)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
+
+check: lint
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup --quiet -m "not slow"
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -22,14 +22,23 @@ def pytest_configure():
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+def group_of(item):
+    """One worker takes a whole group, so that each chapter runs once and each file is read once."""
+    if item.path.name.startswith("test_live_"):
+        return None  # each starts its own Python, so either worker can take it
+    folder = item.path.parent.name
+    return "site" if folder == "chapters" else folder
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One worker takes each folder, so that the site is built once and each chapter runs once."""
     for item in items:
-        folder = item.path.parent.name
-        # The tests of the site's sliders have already run every chapter.
-        item.add_marker(pytest.mark.xdist_group("site" if folder == "chapters" else folder))
-    items.sort(key=lambda item: item.path.parent.name != "site")  # the longest goes first
+        if group := group_of(item):
+            item.add_marker(pytest.mark.xdist_group(group))
+        if group in ("site", None):
+            item.add_marker(pytest.mark.slow)
+    # The longest group goes first. The single tests go last, so that both workers end together.
+    items.sort(key=lambda item: {"site": 0, None: 2}.get(group_of(item), 1))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -23,6 +23,7 @@ def one_page_book(folder, cell, prose="", name="page"):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cell", "prose", "cause"),
     [
@@ -39,6 +40,7 @@ def test_any_fault_fails_the_build_and_is_shown(tmp_path, capfd, cell, prose, ca
     assert not (tmp_path / "site").exists()
 
 
+@pytest.mark.slow
 def test_with_no_repository_there_is_no_launch_button(tmp_path):
     book = one_page_book(tmp_path / "book", "x = 1", name="01-page")
     site = build(tmp_path / "site", source=book).parent
@@ -47,6 +49,7 @@ def test_with_no_repository_there_is_no_launch_button(tmp_path):
     assert (site / "notebooks/01-page.ipynb").exists()
 
 
+@pytest.mark.slow
 def test_a_rebuild_reruns_unchanged_pages_and_keeps_other_peoples_files(tmp_path):
     value, site = tmp_path / "value.txt", tmp_path / "site"
     book = one_page_book(tmp_path / "book", f"print(open({str(value)!r}).read())")
@@ -59,6 +62,7 @@ def test_a_rebuild_reruns_unchanged_pages_and_keeps_other_peoples_files(tmp_path
     assert (site / "chapters/mine.txt").read_text() == "keep"
 
 
+@pytest.mark.slow
 def test_one_page_is_rebuilt_and_the_others_are_not_run(tmp_path):
     log, site = tmp_path / "log.txt", tmp_path / "site"
     book = one_page_book(tmp_path / "book", f"open({str(log)!r}, 'a').write('ran ');", "[A](a)")
@@ -77,6 +81,7 @@ def test_one_page_is_rebuilt_and_the_others_are_not_run(tmp_path):
     assert "chapters/page.html" in (site / ".lifelib-site").read_text()
 
 
+@pytest.mark.slow
 def test_bad_folders_are_refused_before_any_work(tmp_path, capsys):
     (tmp_path / "thesis.txt").write_text("mine")
     assert main(["build", "--out", str(tmp_path)]) == 1

@@ -23,6 +23,7 @@ def sources(notebook, kind):
     return [cell.source for cell in notebook.cells if cell.cell_type == kind]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LESSONS)
 def test_both_copies_of_a_chapter(name, capsys):
     worked = Worked.by_running(name, MARKUP.pages[name])
@@ -91,6 +92,7 @@ def test_format_1_of_the_packed_answers_still_opens(capsys):
     assert capsys.readouterr().out == "Exercise 1.1: right.\n"
 
 
+@pytest.mark.slow
 def test_nothing_that_a_student_touched_is_replaced(tmp_path):
     book, out = tmp_path / "book", tmp_path / "class"
     (book / "chapters").mkdir(parents=True)

@@ -1,6 +1,7 @@
 """The instructor's notebooks of each release must keep running on today's library."""
 
 import re
+from contextlib import nullcontext
 
 import nbformat
 import pytest
@@ -10,6 +11,8 @@ from ..notebook import run_cells
 RELEASES = {"04b9eca": 9, "ce476ac": 10}
 # Self-checks whose answers were moved by a corrected result, with the reason.
 MOVED = {}
+# An exercise of Chapter 2 gives rates that stop at 85-89. They were taken for 85+, in silence.
+NEW_WARNING = "The rate at age 85 looks too low for an open group"
 
 
 @pytest.mark.slow
@@ -19,7 +22,8 @@ MOVED = {}
 )
 def test_every_cell_runs_and_every_self_check_passes(released, release, number, capsys):
     (path,) = (released / release).glob(f"{number:02}-*.ipynb")
-    page = run_cells(f"{release}-{path.stem}", nbformat.read(path, as_version=4).cells)
+    with pytest.warns(UserWarning, match=NEW_WARNING) if number == 2 else nullcontext():
+        page = run_cells(f"{release}-{path.stem}", nbformat.read(path, as_version=4).cells)
     verdicts = dict(re.findall(r"^Exercise (\S+): (.*)$", capsys.readouterr().out, re.M))
     assert verdicts.keys() == page.check._keys.keys()
     wrong = {exercise for exercise, verdict in verdicts.items() if verdict != "right."}

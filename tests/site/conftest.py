@@ -1,7 +1,9 @@
+import os
 import shutil
 from functools import cache
 
 import pytest
+from filelock import FileLock
 from playwright.sync_api import sync_playwright
 
 from lifelib.book.build import build
@@ -25,12 +27,20 @@ def browser():
 
 @pytest.fixture(scope="session")
 def sites(tmp_path_factory):
-    """Builds an edition once: the bare one, or the one with an HMD folder."""
-    root = tmp_path_factory.mktemp("sites")
-    url = f"https://github.com/{REPOSITORY}"
-    return root, cache(
-        lambda hmd: build(root / ("hmd" if hmd else "bare"), hmd, repo_url=url).parent
-    )
+    """Builds an edition once, for all the workers: the bare one, or the one with an HMD folder."""
+    base = tmp_path_factory.getbasetemp()
+    root = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "sites"
+    root.mkdir(exist_ok=True)
+
+    @cache
+    def edition(hmd):
+        site = root / ("hmd" if hmd else "bare")
+        with FileLock(site.with_suffix(".lock")):
+            if not site.exists():
+                build(site, hmd, repo_url=f"https://github.com/{REPOSITORY}")
+        return site
+
+    return root, edition
 
 
 @pytest.fixture(scope="session")
