@@ -1,5 +1,6 @@
 import math
 import pickle
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
@@ -183,3 +184,26 @@ def test_a_true_law_is_seldom_rejected_even_with_few_deaths():
     tables = samples(Gompertz(2e-5, 0.1), SINGLE[:100], 0, exposure, 200)
     rejected = np.mean([ll.fit("gompertz", t).tests()["p_value"] < 0.05 for t in tables], axis=0)
     assert (rejected < 0.08).all() and rejected[0] > 0.02
+
+
+def test_parameters_that_only_count_together_have_no_standard_errors():
+    @dataclass(frozen=True)
+    class Doubled(ll.laws.Law):
+        level: float
+        more: float
+        b: float
+
+        name, formula, default_ages = "doubled", "", (60, 90)
+        ranges = dict.fromkeys(["level", "more"], ll.laws.Real(1)) | {"b": ll.laws.Real(0.1)}
+
+        def _hazard(self, x):
+            return np.exp(self.level + self.more + self.b * x)
+
+        @classmethod
+        def _starts(cls, age, rate):
+            return [cls(-5, -5, 0.1)]
+
+    men = ll.load("denmark").get(year=2010, sex="male")
+    errors, plain = (ll.fit(law, men, (60, 90)).standard_errors for law in (Doubled, "gompertz"))
+    assert np.isnan([errors["level"], errors["more"]]).all()
+    assert errors["b"] == pytest.approx(plain["b"], rel=0.05)

@@ -202,3 +202,10 @@ def test_the_classical_fit_against_an_independent_implementation(hmd, sex, error
         future = ll.forecast("lee-carter", rates_only, 2019, (25, 100))
         misses.append(future.table(2019).ex[0] - hmd_table(hmd, code, 2019, sex).ex[25])
     assert (np.abs(misses).mean(), np.mean(misses)) == pytest.approx((error, bias), abs=0.015)
+
+
+@pytest.mark.parametrize("pace", [1, -1])
+def test_a_curve_that_would_slide_too_far_is_refused(pace):
+    tables = series(shifted(pace * np.arange(12.0)))
+    with pytest.raises(ValueError, match="would slide too far"):
+        ll.forecast("senescent-shift", tables, to=2130).life_expectancy(65)

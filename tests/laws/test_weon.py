@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from lifelib.laws import Weon
+from lifelib.laws import Weibull, Weon
 
 SWISS_2001 = Weon(86.88, -39.22154, 1.00226, -0.00506)
 
@@ -45,3 +45,10 @@ def test_the_model_ends_where_survival_would_rise():
 def test_a_straight_rising_shape_has_no_limit():
     law = Weon(85, 1.44578, 0.08581, 0)
     assert law.limit() == law.plateau_age() == math.inf
+
+
+@pytest.mark.parametrize("beta0", [0.5, 1, 3])
+def test_with_a_fixed_shape_the_hazard_is_weibulls_from_birth(beta0):
+    ages = [0, 1, 80]
+    expected = Weibull(85, beta0).hazard(ages)
+    assert Weon(85, beta0, 0, 0).hazard(ages) == pytest.approx(expected)

@@ -11,6 +11,7 @@ from ..notebook import PAGES, PAPERS
 # It stands for all the listings that the Library page links to.
 MODULE = "_modules/lifelib/tables/pooling.html"
 PATHS = [f"chapters/{name}.html" for name in PAGES] + ["search.html", "genindex.html", MODULE]
+WITH_POINTS = [path for path in PATHS if any(name in path for name in [*PAPERS, "scoreboard"])]
 
 CONTRAST = """(element) => {
   const channels = (color) => color.match(/[\\d.]+/g).map(Number);
@@ -29,7 +30,11 @@ def edition(request):
     return request.getfixturevalue("hmd_folder") if request.param == "hmd" else None
 
 
-@pytest.mark.parametrize("path", PATHS)
+@pytest.mark.parametrize(
+    ("edition", "path"),
+    [("bare", path) for path in PATHS] + [("hmd", path) for path in WITH_POINTS],
+    indirect=["edition"],
+)
 def test_a_page_on_a_phone(visit, edition, path):
     page = visit(path, edition, width=390)
     assert page.locator("mjx-merror, mjx-container [style*='color: red']").count() == 0
@@ -85,17 +90,24 @@ def test_the_index_opens_the_welcome_page(visit):
     expect(page.locator("article h1")).to_contain_text("Human Mortality")
 
 
+def parsed(path):
+    """Without the spans of highlighted code, which hold no links and are slow to parse."""
+    html = re.sub(r'<span class="\w{1,3}">[^<]*</span>', "", path.read_text("utf-8"))
+    return BeautifulSoup(html, "html.parser")
+
+
 def test_every_page_is_tested_and_no_link_is_broken(sites, edition):
     site = sites[1](edition)
     built = [path for path in site.rglob("*.html") if "_static" not in path.parts]
     pages = {path.relative_to(site).as_posix() for path in built if "_modules" not in path.parts}
     assert pages == {*PATHS, "index.html"} - {MODULE}
-    parse = cache(lambda path: BeautifulSoup(path.read_text("utf-8"), "html.parser"))
+    parse = cache(parsed)
+    ids = cache(lambda path: {tag["id"] for tag in parse(path).find_all(id=True)})
     for path in built:
         assert path.stat().st_size < 2e6
-        for tag in parse(path).select("a[href], link[href], img[src], script[src]"):
-            url = urlsplit(tag.get("href") or tag.get("src"))
+        for tag in parse(path).find_all(["a", "link", "img", "script"]):
+            url = urlsplit(tag.get("href") or tag.get("src") or "")
             if not url.scheme:
                 target = (path.parent / unquote(url.path)).resolve() if url.path else path
                 assert target.exists(), f"{path.name}: {url.path}"
-                assert not url.fragment or parse(target).find(id=unquote(url.fragment)), url
+                assert not url.fragment or unquote(url.fragment) in ids(target), url

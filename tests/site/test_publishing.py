@@ -11,6 +11,12 @@ from .conftest import REPOSITORY
 
 # Between them, these have every kind of element.
 IN_THE_DARK = ["06-bongaarts", "09-your-own-table", "replication/03-lin", "scoreboard", "library"]
+# Axe is slow on thousands of coloured words and drawn shapes. One page stands for their colours.
+EVERY_COLOUR = "09-your-own-table"
+SIMPLIFY = """() => {
+  document.querySelectorAll(".highlight pre").forEach((pre) => (pre.textContent = pre.textContent));
+  document.querySelectorAll("mjx-math, .explorer svg > g").forEach((e) => e.replaceChildren());
+}"""
 
 
 @pytest.mark.parametrize(
@@ -20,6 +26,8 @@ IN_THE_DARK = ["06-bongaarts", "09-your-own-table", "replication/03-lin", "score
 def test_axe_finds_nothing_serious_in_our_content(visit, name, scheme):
     page = visit(f"chapters/{name}.html", color_scheme=scheme)
     page.evaluate("document.querySelectorAll('.solution .toggle-button').forEach(b => b.click())")
+    if name != EVERY_COLOUR:
+        page.evaluate(SIMPLIFY)
     # Dark mode changes only the colours.
     only = {"runOnly": ["color-contrast"]} if scheme == "dark" else {}
     results = Axe().run(

@@ -142,3 +142,19 @@ def test_swedish_women(swe):
     draws = [np.append(rng.poisson(deaths[:-1]), np.nan) for _ in range(100)]
     e0 = [from_frame(LABELS, drawn, exposure, "female").ex[0] for drawn in draws]
     assert np.median(e0) == pytest.approx(swe.ex[0], abs=0.5)
+
+
+@pytest.mark.parametrize("last", [80, 85, 90])
+def test_a_laws_own_rates_are_open_or_stop_as_they_were_made(last):
+    law, age = ll.laws.Gompertz(2.5e-5, 0.1), np.arange(40.0, last + 1, 5)
+    stopping = law.death_rate(age, 5)
+    opened = np.append(stopping[:-1], 1 / law.life_expectancy(last))
+    assert decide_end(age, opened, None)[0] == np.inf
+    assert last == 90 or decide_end(age, stopping, None)[0] == last + 5
+
+
+def test_a_low_last_rate_is_put_down_to_chance_only_if_deaths_are_few():
+    age = np.arange(40.0, 86, 5)
+    mx = ll.laws.Gompertz(2.5e-5, 0.1).death_rate(age, 5)
+    ends = [decide_end(age, mx, None, deaths / mx)[0] for deaths in (100, 5000)]
+    assert ends == [np.inf, 90]

@@ -68,3 +68,16 @@ def test_bad_requests():
         MEN.life_expectancy_interval(65.5)
     with pytest.raises(ValueError, match="between 0 and 1"):
         MEN.life_expectancy_interval(65, level=95)
+
+
+def test_the_error_through_a_closing_trend_is_that_of_rebuilding_the_table():
+    age, exposure = np.arange(70, 96), MEN.exposure[70:96]
+    deaths = exposure * TRUTH.mx[70:96]
+
+    def build(deaths):
+        return ll.LifeTable.from_counts(age, deaths, exposure, open_ended=False)
+
+    table = build(deaths)
+    moved = np.array([build(deaths + step).life_expectancy(95) for step in 0.1 * np.eye(len(age))])
+    error = np.sqrt(deaths @ ((moved - table.life_expectancy(95)) / 0.1) ** 2)
+    assert error_of(table, 95) == pytest.approx(error, rel=0.01)
