@@ -1,5 +1,7 @@
 """Rounded tables with readable headers."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from html import escape

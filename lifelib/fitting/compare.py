@@ -1,5 +1,7 @@
 """Put laws side by side, on the same ages and the same likelihood."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any
 

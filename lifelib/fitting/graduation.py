@@ -1,5 +1,7 @@
 """The actuary's three tests: chi-square, signs and runs."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 import scipy

@@ -1,5 +1,7 @@
 """Fit one law to many life tables."""
 
+from __future__ import annotations
+
 import sys
 import warnings
 from collections import defaultdict

@@ -4,6 +4,8 @@ m(x, t) = senescent m(x − Δ, T) + c, where the slide Δ since the last year T
 that year's index, senescent life expectancy. Chapter 10, "A curve that moves".
 """
 
+from __future__ import annotations
+
 import warnings
 
 import numpy as np

@@ -16,10 +16,9 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
 
 from lifelib.live import errors
-from lifelib.live.late_scipy import SciPyWanted
+from lifelib.live.late_imports import NotYetInstalled
 from lifelib.live.needs import Cell, names_in, needed_by
 from lifelib.live.output import Output
 
@@ -54,7 +53,7 @@ class Kernel:
         cells = {each["id"]: Cell(**each) for each in json.loads(cells_as_json)}
         try:
             self._run_after_its_needs(target, cells)
-        except SciPyWanted:
+        except NotYetInstalled:
             return False
         return True
 
@@ -114,7 +113,7 @@ class Kernel:
         except (Exception, SystemExit, KeyboardInterrupt) as error:
             text, line = errors.explain(error, file)
             send("error", text)
-        except SciPyWanted:
+        except NotYetInstalled:
             self._tell("waiting", cell.id)
             raise
         finally:
@@ -158,7 +157,7 @@ def _own_copies(variables: Variables, names: set[str]) -> Variables:
     for value in (variables[name] for name in names & variables.keys()):
         if isinstance(value, np.ndarray) and value.flags.writeable:
             copies[id(value)] = value.copy(order="K")
-        elif isinstance(value, pd.DataFrame | pd.Series):
+        elif type(value).__name__ in ("DataFrame", "Series"):  # pandas may not be imported yet
             copies[id(value)] = value.copy()
         elif isinstance(value, list | dict | set):
             copies[id(value)] = copy.copy(value)  # .copy() would make SciPy's results plain dicts

@@ -1,5 +1,7 @@
 """The life tables that come with the book."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import cache, partial
 

@@ -1,5 +1,7 @@
 """Life tables from a tidy DataFrame."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Mapping, Sequence
 from numbers import Integral
 from typing import Any

@@ -1,5 +1,7 @@
 """Turn a caller's columns into sorted arrays, or say what is wrong with them."""
 
+from __future__ import annotations
+
 from numbers import Real
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Results as CSV."""
 
+from __future__ import annotations
+
 import re
 
 import pandas as pd

@@ -1,5 +1,7 @@
 """Split adult mortality into a background and a senescent part (Bongaarts 2009)."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable
 

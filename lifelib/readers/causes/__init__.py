@@ -1,5 +1,7 @@
 """Deaths by cause, from a tidy CSV file or from the WHO Mortality Database."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Iterable

@@ -1,5 +1,7 @@
 """The WHO Mortality Database's raw files: its cause lists and its age formats."""
 
+from __future__ import annotations
+
 import re
 from typing import NamedTuple
 

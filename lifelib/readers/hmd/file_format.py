@@ -1,5 +1,7 @@
 """The layout of one Human Mortality Database text file."""
 
+from __future__ import annotations
+
 import csv
 import io
 import re

@@ -1,5 +1,7 @@
 """A text file or workbook as sheets of cells."""
 
+from __future__ import annotations
+
 import csv
 import io
 import re

@@ -19,7 +19,6 @@ live.worker = function () {
   async function install(load) {
     const faults = [];
     await load({ messageCallback() {}, errorCallback: (text) => faults.push(text) });
-    python.pyimport("lifelib.live.late_scipy").give_way_if_installed();
     return faults;
   }
 
@@ -48,9 +47,11 @@ live.worker = function () {
       const Kernel = python.runPython(`
         import importlib, sys, types
         importlib.invalidate_caches()
-        sys.modules["scipy"] = types.ModuleType("scipy")
-        from lifelib.live import kernel, late_scipy
-        late_scipy.watch_the_placeholder()
+        placeholders = {name: types.ModuleType(name) for name in ("scipy", "pandas")}
+        sys.modules.update(placeholders)
+        from lifelib.live import kernel, late_imports
+        for placeholder in placeholders.values():
+            late_imports.import_when_used(placeholder)
         kernel.Kernel`);
       kernel = Kernel((event) => postMessage(JSON.parse(event)));
     },
