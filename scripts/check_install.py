@@ -35,7 +35,7 @@ UPLOAD = """
 from lifelib.display import Upload
 import lifelib as ll
 button, result = Upload(lambda path: next(iter(ll.read(path)))).widget().children
-content = b"age,mx\\n90,0.25\\n91,0.25\\n"
+content = memoryview(b"age,mx\\n90,0.25\\n91,0.25\\n")
 button.set_state({"metadata": [{"name": "mine.csv"}], "data": [content], "_counter": 1})
 print(result.value)
 """
