@@ -1,22 +1,25 @@
 """Lee and Carter's model. Arrays of rates and counts have a row a year and a column an age."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
 from lifelib.forecasting.history import History
 from lifelib.tables.checks import Array, name_ages
 
-# Filled-in logs have settled once none moves by 0.01% of its rate. They are only stand-ins, so
-# after this many rounds the latest will do.
-_SETTLED, _MOST_ROUNDS = 1e-4, 200
 # The likelihood's steps have ended once no rate moves by this share, far below the noise in any
 # count. A fit that is still moving after this many has no trend to find. Both are judgements.
 _CONVERGED, _MOST_STEPS = 1e-7, 5000
-# With almost no deaths at an age, its best b can be infinite. This pull holds it, and is as
-# strong as a hundredth of one death.
-_PULL = 0.01
+# In real populations, the yearly fall in the log rate differs between ages by about this much.
+_SPREAD_OF_PACES = 0.012
+# Every age is pulled by at least this many deaths, which only keeps the steps finite.
+_LEAST_PULL = 0.01
+# The SVD weighs all ages alike, so it would follow noise if more of them had too few deaths.
+_MOST_NOISY_AGES = 0.2
 # Newton's method can overshoot from a poor start, so no step in k is longer than this.
 _LONGEST_STEP = 0.5
+_NO_TREND = "The fit found no common trend, so all ages get one pace; more years would show theirs."
 
 
 def log_rates(a: Array, b: Array, k: Array) -> Array:
@@ -41,35 +44,20 @@ def first_term(log_m: Array) -> tuple[Array, Array, Array]:
     return a, rows[0], sizes[0] * columns[:, 0]
 
 
-def by_svd(rates: Array) -> tuple[Array, Array, Array]:
-    """a, b and k. The logs of any zero rates are filled in from the fit, until it settles."""
-    seen = rates > 0
-    log_m = np.log(np.where(seen, rates, rates.mean(axis=0)))
-    for _ in range(_MOST_ROUNDS):
-        a, b, k = first_term(log_m)
-        filled = np.where(seen, log_m, log_rates(a, b, k))
-        if np.abs(filled - log_m).max() <= _SETTLED:
-            break
-        log_m = filled
-    return a, b, k
-
-
-def by_likelihood(D: Array, E: Array) -> tuple[Array, Array, Array]:
+def by_likelihood(D: Array, E: Array, borrowed: Array) -> tuple[Array, Array, Array] | None:
     """a, b and k for Poisson deaths with the means λ = E m, by a step for each in turn.
 
     Newton's steps are Σ k (D − λ) / Σ k² λ over the years for b, and Σ b (D − λ) / Σ b² λ over
-    the ages for k. Then a makes each age's Σ λ equal its Σ D. Here b is scaled to a mean of 1.
+    the ages for k. Then a makes each age's Σ λ equal its Σ D. Here b is scaled to a mean of 1,
+    and each age's is pulled towards 1 as if by its `borrowed` deaths. None if it never settles.
     The likelihood is Chapter 2's, and the model that of Chapter 10, "One number a year".
     """
-    if not D.any(axis=1).all():
-        raise ValueError("Lee-Carter needs some deaths in every year")
-    a = np.log(D.sum(axis=0) / E.sum(axis=0))
-    b, k = np.ones_like(a), np.log(D.sum(axis=1) / (E @ np.exp(a)))
+    a, b, k = at_one_pace(D, E)
     expected = E * np.exp(log_rates(a, b, k))
     for _ in range(_MOST_STEPS):
         before = log_rates(a, b, k)
 
-        pull = _PULL * k.var() + 1e-12  # never zero
+        pull = borrowed * k.var() + 1e-12  # never zero
         step = (k @ (D - expected) + pull * (1 - b)) / (k**2 @ expected + pull)
         b = b + step / np.maximum(1, np.abs(step) * np.abs(k).max())  # no log rate moves over 1
         expected = E * np.exp(log_rates(a, b, k))
@@ -84,47 +72,65 @@ def by_likelihood(D: Array, E: Array) -> tuple[Array, Array, Array]:
 
         if np.abs(log_rates(a, b, k) - before).max() < _CONVERGED:
             return a, b, k
-    raise ValueError(
-        "Lee-Carter did not converge, as these deaths show no common trend; "
-        "use more years, or wider age groups"
-    )
+    return None
+
+
+def at_one_pace(D: Array, E: Array) -> tuple[Array, Array, Array]:
+    """a, b and k if every age has the same b: then k is the log of actual over usual deaths."""
+    a = np.log(D.sum(axis=0) / E.sum(axis=0))
+    k = np.log(D.sum(axis=1) / (E @ np.exp(a)))
+    return a + k.mean(), np.ones_like(a), k - k.mean()
+
+
+def deaths_lacking(D: Array, years: Array) -> Array:
+    """How many more each age would need, to show its own pace better than the common one does."""
+    needed = 1 / (_SPREAD_OF_PACES * years.std()) ** 2
+    return np.maximum(needed - D.sum(axis=0), 0)
 
 
 class LeeCarter:
     """The model fitted to a history, and scaled by custom so that Σb = 1 and Σk = 0."""
 
     index_name = "k"
+    index_range = (-np.inf, np.inf)
 
     def __init__(self, history: History, from_observed: bool) -> None:
-        some = (history.counts[0] if history.counts else history.rates).any(axis=0)
-        if some.sum() < 2:
-            raise ValueError("Lee-Carter needs deaths at two or more ages")
-        a, b = np.full(len(history.age), -np.inf), np.zeros(len(history.age))
-        if history.counts:
-            deaths, exposure = history.counts
-            a[some], b[some], k = by_likelihood(deaths[:, some], exposure[:, some])
+        age, rates = history.age, history.rates
+        D, E = history.counts or (rates * history.exposure, history.exposure)
+        if not D.any(axis=1).all():
+            raise ValueError("Lee-Carter needs some deaths in every year; pool this population")
+        some, lacking = D.any(axis=0), deaths_lacking(D, history.years)
+        # An age at which nobody died has no level of its own, and takes the common pace.
+        a, b = np.full(len(age), -np.inf), np.ones(len(age))
+        if history.counts or np.mean(lacking > 0) > _MOST_NOISY_AGES or not rates.all():
+            D, E = D[:, some], E[:, some]
+            found = by_likelihood(D, E, lacking[some] + _LEAST_PULL)
+            a[some], b[some], k = found or at_one_pace(D, E)
             notes = ["Fitted by Poisson likelihood."]
+            if lacking.any():
+                thin = name_ages(age[lacking > 0])
+                notes.append(
+                    f"Deaths are too few at {thin} to show a pace, so it is partly shared."
+                )
+            if not found:
+                notes.append(_NO_TREND)
+                warnings.warn(_NO_TREND, stacklevel=3)
+            if not history.counts:
+                notes.append("The rates have zeros or much noise, from which counts were inferred.")
         else:
-            a[some], b[some], k = by_svd(history.rates[:, some])
+            a, b, k = first_term(np.log(rates))
             notes = ["Fitted to log rates, by the singular value decomposition."]
-            if not history.rates.all():
-                notes.append("Zero rates were left out, which biases the fit upwards.")
         self.index, self.b = k * b.sum(), b / b.sum()
-        self.parameters = pd.DataFrame({"a": a, "b": self.b}, pd.Index(history.age, name="age"))
+        self.parameters = pd.DataFrame({"a": a, "b": self.b}, pd.Index(age, name="age"))
 
-        # A rate of zero would stay zero for ever.
-        kept = from_observed & (history.rates[-1] > 0)
-        self._start = np.where(kept, history.rates[-1], np.exp(log_rates(a, b, k)[-1]))
-        if not self._start[-1]:
-            raise ValueError(f"nobody dies at {history.age[-1]:g}+; choose a lower last age")
-        if from_observed and not kept.all():
-            notes.append("Where the last year had no deaths, it starts from the fitted rate.")
-        if not some.all():
-            notes.append(f"There were never any deaths at {name_ages(history.age[~some])}.")
+        start, is_thin = history.start
+        fitted = np.exp(log_rates(a, b, k)[-1])
+        self._start = start if from_observed else np.where(is_thin, start, fitted)
         if (rising := self.b * (self.index[-1] - self.index[0]) > 0).any():
-            notes.append(f"The forecast rates rise at {name_ages(history.age[rising])}.")
+            notes.append(f"The forecast rates rise at {name_ages(age[rising])}.")
         self.notes = tuple(notes)
 
     def rates(self, index: Array) -> Array:
         """m(x, T) exp(b(x) (k − k(T))), from the last year T. Chapter 10, "A random walk"."""
-        return self._start * np.exp(np.outer(index - self.index[-1], self.b))
+        change = np.outer(index - self.index[-1], self.b)
+        return self._start * np.exp(np.clip(change, -100, 100))  # well short of an overflow

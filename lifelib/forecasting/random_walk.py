@@ -1,17 +1,20 @@
 """A random walk with drift: each year the index takes a step with mean d and deviation σ.
 
-Both are estimated from the n steps of the `past` index.
+Both are estimated from the `past` index, which has a value a year, and NaN for a year left out.
 """
 
 import numpy as np
-import scipy
 
 from lifelib.tables.checks import Array
 
+# No forecast, with a cohort's whole life on top, goes further.
+_LONGEST_FUTURE = 500
+
 
 def drift(past: Array) -> float:
-    """d, the mean of the past steps. Chapter 10, "A random walk"."""
-    return float(np.diff(past).mean())
+    """d, the mean of the n past steps. Chapter 10, "A random walk"."""
+    n = len(past) - 1
+    return float((past[-1] - past[0]) / n)
 
 
 def best_guess(past: Array, h: Array) -> Array:
@@ -19,28 +22,51 @@ def best_guess(past: Array, h: Array) -> Array:
     return past[-1] + drift(past) * h
 
 
-def reach(past: Array, h: Array, level: float) -> Array:
-    """t σ √(h + h²/n): how far a prediction interval extends on each side of the best guess.
+def standard_error(past: Array, h: Array) -> Array:
+    """σ √(h + h²/n), for the best guess h years ahead. Chapter 10, "A random walk".
 
-    The h is for the future steps, and the h²/n for the error in d. The t is Student's, as σ is
-    only an estimate. Chapter 10, "A random walk".
+    The h is for the future steps, and the h²/n for the error in d.
 
     Examples
     --------
-    >>> reach(np.array([0, 1, 3, 6]), h=np.array([1, 3]), level=0.8).round(2).tolist()
-    [2.18, 4.62]
+    >>> standard_error(np.array([0, 1, 3, 6]), h=np.array([1, 3])).round(2).tolist()
+    [1.15, 2.45]
     """
-    steps = np.diff(past)
-    n, sigma = len(steps), steps.std(ddof=1)
-    t = scipy.special.stdtrit(n - 1, (1 + level) / 2)
-    return t * (sigma * np.sqrt(h + h**2 / n))
+    n = len(past) - 1
+    return step_deviation(past) * np.sqrt(h + h**2 / n)
 
 
-def random_future(past: Array, h: Array, rng: np.random.Generator) -> Array:
+def step_deviation(past: Array) -> float:
+    """σ. A step across years that are left out is the sum of several, and so more variable."""
+    known = np.flatnonzero(~np.isnan(past))
+    steps, years = np.diff(past[known]), np.diff(known)
+    squares = (steps - drift(past) * years) ** 2 / years
+    return float(np.sqrt(squares.sum() / degrees_of_freedom(past)))
+
+
+def degrees_of_freedom(past: Array) -> int:
+    """Of Student's t, which takes the place of the normal curve as σ is only an estimate."""
+    return int(np.count_nonzero(~np.isnan(past))) - 2
+
+
+def standard_error_with_chance(past: Array, h: Array, passing: float) -> Array:
+    """The same, if a `passing` share of σ² is chance in each year's index, which does not add up.
+
+    It enters through the first year, the last year and the year that is forecast.
+    """
+    n = len(past) - 1
+    from_chance = step_deviation(past) ** 2 * (1 + h / n + (h / n) ** 2)
+    return np.sqrt((1 - passing) * standard_error(past, h) ** 2 + passing * from_chance)
+
+
+def random_future(past: Array, h: Array, passing: float, rng: np.random.Generator) -> Array:
     """One way that the walk could go. σ and d are drawn first, as the past only estimates them."""
-    steps = np.diff(past)
-    n = len(steps)
-    sigma = steps.std(ddof=1) * np.sqrt((n - 1) / rng.chisquare(n - 1))
-    d = rng.normal(drift(past), sigma / np.sqrt(n))
-    walk = np.append(0, np.cumsum(rng.normal(d, sigma, int(h.max()))))
-    return past[-1] + walk[h.astype(int)]
+    n, freedom, rows = len(past) - 1, degrees_of_freedom(past), h.astype(int)
+    sigma = step_deviation(past) * np.sqrt(freedom / rng.chisquare(freedom))
+    step, chance = sigma * np.sqrt(1 - passing), sigma * np.sqrt(passing / 2)
+    d = rng.normal(drift(past), step / np.sqrt(n))
+    # All that a cohort or a forecast could ask for is drawn, so that a seed gives one future.
+    walk = np.append(0, np.cumsum(rng.normal(d, step, _LONGEST_FUTURE)))
+    first, last, *later = rng.normal(0, chance, _LONGEST_FUTURE + 2)
+    luck = np.append(0, later)[rows] - last - h * (last - first) / n
+    return past[-1] + walk[rows] + luck

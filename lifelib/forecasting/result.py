@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Protocol
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import pandas as pd
 
-from lifelib.forecasting import random_walk
+from lifelib.forecasting import quantiles, random_walk
+from lifelib.forecasting.few_deaths import passing_share
 from lifelib.forecasting.history import History
+from lifelib.forecasting.scatter import Scatter
 from lifelib.tables import LifeTable
-from lifelib.tables.checks import Array, one_number
+from lifelib.tables.checks import Array, name_ages, one_number
 from lifelib.tables.inheritance import shared_labels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# At a rate of 2 nobody outlives the year, so a forecast that runs away stops just short of that.
+_HIGHEST_RATE = 1.9
 
 
 class Model(Protocol):
@@ -28,6 +35,10 @@ class Model(Protocol):
 
     def __init__(self, history: History, from_observed: bool) -> None: ...
 
+    @property
+    def index_range(self) -> tuple[float, float]:
+        """The values for which it has rates."""
+
     def rates(self, index: Array) -> Array: ...
 
 
@@ -36,8 +47,8 @@ class Forecast:
     """Future life tables. :func:`lifelib.forecast` makes one.
 
     The method's index is taken to be a random walk with drift. The intervals allow for its future
-    steps, and for the error in the drift. They assume that the method is right, and that the
-    past trend will last.
+    steps, for the error in the drift, and for the scatter of real rates about the model. They
+    assume that the past trend will last.
 
     Attributes
     ----------
@@ -61,7 +72,7 @@ class Forecast:
     @property
     def drift(self) -> float:
         """The mean yearly step of the index."""
-        return random_walk.drift(self._model.index)
+        return random_walk.drift(self._past)
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -71,12 +82,16 @@ class Forecast:
     @property
     def notes(self) -> tuple[str, ...]:
         """How it was fitted, and anything that needs care."""
-        return self._model.notes + self._history.notes
+        notes = self._model.notes
+        if (thin := self._history.age[self._history.start[1]]).size:
+            notes += (f"Deaths are few at {name_ages(thin)}, so it starts from pooled rates.",)
+        return notes + self._history.notes
 
     def table(self, year: int) -> LifeTable:
         """The period table of a year up to `to`. For a past year it has the observed rates."""
-        if not self._history.years[0] <= whole_number("year", year) <= self.to:
-            raise ValueError(f"year must be from {self._history.years[0]} to {self.to}, not {year}")
+        first = min(self._history.observed)
+        if not first <= whole_number("year", year) <= self.to:
+            raise ValueError(f"year must be from {first} to {self.to}, not {year}")
         return self._table(self._rates(np.array([int(year)]))[0], int(year))
 
     def cohort(self, born: int) -> LifeTable:
@@ -84,7 +99,7 @@ class Forecast:
 
         It starts at the first age for which there are data, and runs past `to` if it must.
         """
-        age, first = self._history.age, self._history.years[0]
+        age, first = self._history.age, min(self._history.observed)
         middles = np.floor(age + np.append(np.diff(age), 0) / 2).astype(int)
         years = whole_number("born", born) + middles
         known = np.flatnonzero(years >= first)
@@ -99,18 +114,23 @@ class Forecast:
     def life_expectancy(self, age: float | None = None, level: float = 0.95) -> pd.DataFrame:
         """A row for each future year: the period ``estimate``, and a ``low`` and ``high``.
 
-        The two ends are a prediction interval. `age` is by default the first.
+        The two ends are quantiles of the forecast, and so a prediction interval. `age` is one age,
+        by default the first.
         """
         if not 0 < one_number("level", level) < 1:
             raise ValueError(f"level must be between 0 and 1, such as 0.8, not {level!r}")
-        years = np.arange(self._history.years[-1] + 1, self.to + 1)
-        ahead = years - years[0] + 1
-        paths = [self._future_index(ahead)]
-        if self._seed is None:  # a scenario has no uncertainty left
-            reach = random_walk.reach(self._model.index, ahead, level)
-            paths += [paths[0] - reach, paths[0] + reach]
-        values = [self._expectancies(self._model.rates(path), age) for path in paths]
-        columns = {"estimate": values[0], "low": np.min(values, 0), "high": np.max(values, 0)}
+        history = self._history
+        age = history.age[0] if age is None else one_number("age", age)
+        years: Any = np.arange(max(history.observed) + 1, self.to + 1)
+        estimate = np.array(self._expectancies(self._rates(years), age))
+        low = high = estimate  # a scenario has no uncertainty left
+        if self._seed is None:
+            spread = self._spread(years - history.years[-1])
+            reach = spread.reach(level)
+            self._refuse_beyond_range(np.append(spread.guess - reach, spread.guess + reach))
+            errors = quantiles.of_error(history.age, age, self._model.rates, spread, level)
+            low, high = np.maximum(estimate + errors, 0)
+        columns = {"estimate": estimate, "low": low, "high": high}
         return pd.DataFrame(columns, pd.Index(years, name="year"))
 
     def scenarios(self, count: int, seed: int = 0) -> list[Forecast]:
@@ -127,23 +147,56 @@ class Forecast:
         from lifelib.display.fan import plot_fan  # so that importing needs no matplotlib
 
         history = self._history
-        past = pd.Series(self._expectancies(history.rates, age), history.years)
         bands = {level: self.life_expectancy(age, level) for level in (0.95, 0.8, 0.5)}
+        past = pd.Series(self._expectancies(history.observed.values(), age), history.observed)
         at = history.age[0] if age is None else age
         return plot_fan(past, bands, at, repr(self)[1:-1], history.tables[0].sex)
 
-    def _future_index(self, ahead: Array) -> Array:
-        if self._seed is None:
-            return random_walk.best_guess(self._model.index, ahead)
-        return random_walk.random_future(
-            self._model.index, ahead, np.random.default_rng(self._seed)
+    @cached_property
+    def _past(self) -> Array:
+        """The index in every year from the first to the last, with NaN for any left out."""
+        years = self._history.years
+        return self.index.reindex(range(years[0], years[-1] + 1)).to_numpy()
+
+    @cached_property
+    def _scatter(self) -> Scatter:
+        modelled = self._model.rates(self._model.index)
+        return Scatter(self._history.rates, modelled, is_pooled=self._history.start[1])
+
+    def _spread(self, h: Array) -> quantiles.Spread:
+        passing = passing_share(self._history.chance)
+        return quantiles.Spread(
+            random_walk.best_guess(self._past, h),
+            random_walk.standard_error_with_chance(self._past, h, passing),
+            [self._scatter.misses(each) for each in h],
+            random_walk.degrees_of_freedom(self._past),
         )
 
     def _rates(self, years: Array) -> Array:
+        """The observed ones if there are any, and otherwise the model's."""
         history = self._history
-        ahead = np.maximum(years - history.years[-1], 0)
-        past = history.rates[np.minimum(years, history.years[-1]) - history.years[0]]
-        return np.where(ahead[:, None] > 0, self._model.rates(self._future_index(ahead)), past)
+        h = np.maximum(years - history.years[-1], 1)
+        if self._seed is None:
+            index = random_walk.best_guess(self._past, h)
+            self._refuse_beyond_range(index)
+            rates = self._model.rates(index)
+        else:
+            rng, passing = np.random.default_rng(self._seed), passing_share(history.chance)
+            index = random_walk.random_future(self._past, h, passing, rng)
+            rates = self._model.rates(index) * self._scatter.random_future(h, rng)
+        rates = np.minimum(rates, np.maximum(history.start[0], _HIGHEST_RATE))
+        for row, year in enumerate(years.tolist()):
+            if year in history.observed:
+                rates[row] = history.observed[year]
+            elif year < history.years[-1]:  # a gap in the series
+                between = np.interp([year], history.years, self._model.index)
+                rates[row] = self._model.rates(between)[0]
+        return rates
+
+    def _refuse_beyond_range(self, index: Array) -> None:
+        lowest, highest = self._model.index_range
+        if index.min() < lowest or index.max() > highest:
+            raise ValueError("the curve would slide too far; choose an earlier year or lower level")
 
     def _table(self, rates: Array, year: int | None = None) -> LifeTable:
         """`rates` are for the oldest ages, if they are fewer than all."""
@@ -152,12 +205,12 @@ class Forecast:
         table = LifeTable.from_rates(age, rates, sex=like.sex or "total", open_ended=True)
         if year is None:
             return table
-        note = f"The rates after {like.year} are a forecast, by {self.method}."
+        note = f"The rates after {max(self._history.observed)} are a forecast, by {self.method}."
         labels = shared_labels([like])
         labels.update(period=(year, year), source=None)
         return replace(table, **labels, notes=(*table.notes, note))
 
-    def _expectancies(self, rates: Array, age: float | None) -> list[float]:
+    def _expectancies(self, rates: Iterable[Array], age: float | None) -> list[float]:
         return [self._table(row).life_expectancy(age) for row in rates]
 
     def __repr__(self) -> str:

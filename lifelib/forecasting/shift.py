@@ -13,9 +13,11 @@ import pandas as pd
 
 from lifelib.fitting.many import fit_many
 from lifelib.fitting.sample import BiasWarning
+from lifelib.forecasting.expectancy import one_interval, years_left
 from lifelib.forecasting.history import History
 from lifelib.laws import Kannisto
 from lifelib.tables.checks import Array
+from lifelib.tables.last_row import ALWAYS_OPEN_FROM
 from lifelib.tables.senescence import ADULT_AGE
 
 # Older ages would bend the fit, and make its constant implausible.
@@ -30,6 +32,8 @@ _MOST_ZEROS = 0.05
 _SHIFTS = np.arange(-60, 120.1, 0.5)
 # The width given to the open group, which nobody outlives.
 _FOR_EVER = 1000
+# An early open group is spread over the ages up to this. Each rescaling halves its error or more.
+_OLDEST, _RESCALINGS = 110, 30
 
 
 def slid_rates(age: Array, shifts: Array, starts: Array, rate: Array) -> Array:
@@ -50,7 +54,7 @@ def slid_rates(age: Array, shifts: Array, starts: Array, rate: Array) -> Array:
     earlier = age - shifts[:, None]
     closed = np.diff(np.interp(earlier, knots, H)) / np.diff(age)
     # The open group's rate is one over the life expectancy of the age that has slid to it.
-    lived, through = _one_interval(rate, widths)
+    lived, through = one_interval(rate, widths)
     ex = np.zeros(len(knots))
     for row in reversed(range(len(starts))):
         ex[row] = lived[row] + through[row] * ex[row + 1]
@@ -67,7 +71,8 @@ class SenescentShift:
                 f"senescent-shift needs ages from {_YOUNGEST_NEEDED} or below to 80 or above, "
                 "to tell the background from ageing"
             )
-        self._age, self._young = history.age[adult], history.rates[-1, ~adult]
+        start, _ = history.start
+        self._age, self._young = history.age[adult], start[~adult]
         fits = _logistic_fits(history, (self._age[0], _BACKGROUND_AGES[1]))
         nearby = fits["c"].rolling(_BACKGROUND_YEARS, center=True, min_periods=1)
         background = nearby.mean().to_numpy()
@@ -78,18 +83,21 @@ class SenescentShift:
         self._background = background[-1]
 
         law = Kannisto(*fits[["a", "b"]].iloc[-1])
-        curve = senescent[-1]
+        curve = start[adult] - self._background
         if not from_observed:
             whole = _logistic_fits(history, (self._age[0], self._age[-2]), -1).iloc[0]
-            law, self._background = Kannisto(whole["a"], whole["b"]), whole["c"]
-            closed = law.death_rate(self._age[:-1], np.diff(self._age))
-            curve = np.append(closed, 1 / law.life_expectancy(self._age[-1]))
+            law = Kannisto(whole["a"], whole["b"])
+            fitted = law.death_rate(self._age[:-1], np.diff(self._age)) + whole["c"]
+            # The open group keeps its own rate, since the law was not fitted there.
+            curve = np.append(fitted - self._background, curve[-1])
         # Sliding brings younger ages into view, and the law supplies them.
         younger = self._age[0] - np.arange(_SHIFTS[-1], 0, -1)
         extended = law.hazard(self._age[0]) * np.exp(law.b * (younger + 0.5 - self._age[0]))
-        self._starts, self._curve = np.append(younger, self._age), np.append(extended, curve)
+        oldest, their_rates = _open_group_by_age(self._age[-1], curve[-1], law.b)
+        self._starts = np.concatenate([younger, self._age[:-1], oldest])
+        self._curve = np.concatenate([extended, curve[:-1], their_rates])
         slid = slid_rates(self._age, _SHIFTS, self._starts, self._curve)
-        self._gains = _mean_age(self._age, slid) - _mean_age(self._age, curve)
+        self._gains = _mean_age(self._age, slid) - self.index[-1]
 
         notes = [f"The background is held at {self._background:.2g}."]
         if self._young.size:
@@ -98,13 +106,27 @@ class SenescentShift:
             notes.append("Rates of zero were left out of the background, which biases it up.")
         self.notes = tuple(notes)
 
+    @property
+    def index_range(self) -> tuple[float, float]:
+        return self.index[-1] + self._gains[0], self.index[-1] + self._gains[-1]
+
     def rates(self, index: Array) -> Array:
+        """Those of the slide that gives each index, or of the furthest one that was tried."""
         gain = index - self.index[-1]
-        if gain.max() > self._gains[-1] or gain.min() < self._gains[0]:
-            raise ValueError("the curve would slide too far; choose an earlier year or lower level")
         shifts = np.interp(gain, self._gains, _SHIFTS)
         adults = slid_rates(self._age, shifts, self._starts, self._curve) + self._background
         return np.hstack([np.tile(self._young, (len(gain), 1)), np.maximum(adults, 0)])
+
+
+def _open_group_by_age(open_age: float, rate: float, slope: float) -> tuple[Array, Array]:
+    """Rising rates with the same life expectancy, which a slide back would bring into view."""
+    if open_age >= ALWAYS_OPEN_FROM:
+        return np.array([open_age]), np.array([rate])
+    age = np.arange(open_age, _OLDEST + 1)
+    rates = np.exp(slope * (age - open_age)) * rate
+    for _ in range(_RESCALINGS):
+        rates = rates * years_left(age, rates) * rate
+    return age, rates
 
 
 def _logistic_fits(history: History, ages: tuple[float, float], first: int = 0) -> pd.DataFrame:
@@ -119,14 +141,6 @@ def _logistic_fits(history: History, ages: tuple[float, float], first: int = 0) 
     return fits
 
 
-def _one_interval(rate: Array, width: Array) -> tuple[Array, Array]:
-    """For each who enters it: the years lived in it, and the chance of leaving it alive."""
-    spent = np.where(rate == 0, 1e-12, rate) * width  # to avoid 0/0
-    return -np.expm1(-spent) / spent * width, np.exp(-spent)
-
-
 def _mean_age(age: Array, rates: Array) -> Array:
     """The mean age at death of those who reach the first age, for each row of rates."""
-    lived, through = _one_interval(rates[..., :-1], np.diff(age))
-    alive = np.cumprod(through, axis=-1)
-    return age[0] + (alive / through * lived).sum(axis=-1) + alive[..., -1] / rates[..., -1]
+    return age[0] + years_left(age, rates)

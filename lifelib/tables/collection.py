@@ -116,7 +116,7 @@ class TableCollection:
         self,
         *,
         population: str | None = None,
-        year: Year | None = None,
+        year: Year | range | list[int] | None = None,
         sex: str | None = None,
         cohort: bool | None = None,
         abridged: bool | None = None,
@@ -128,8 +128,9 @@ class TableCollection:
         ----------
         population : str
             A code such as ``"SWE"`` or a name such as ``"Sweden"``, in any case.
-        year : int or (int, int)
-            A year selects each period that holds it. A pair selects exactly that period.
+        year : int, range, list or (int, int)
+            A year selects each period that holds it, and ``range(1980, 2020)`` or a list does so
+            for each of its years. A pair selects exactly that period.
         sex : str
             ``"female"``, ``"male"`` or ``"total"``.
         cohort, abridged : bool
@@ -138,8 +139,10 @@ class TableCollection:
             Any columns that were named in ``by=``, such as ``area=12``.
         """
         check_sex(sex)
-        if not (year is None or isinstance(year, Real | tuple)):
-            raise ValueError(f"year must be a number or a pair (first, last), not {year!r}")
+        if not (year is None or isinstance(year, Real | tuple) or _is_years(year)):
+            raise ValueError(
+                f"year must be a number, a range or a pair (first, last), not {year!r}"
+            )
         found = self if population is None else self._of_population(population)
         if year is not None:
             found = found._where("year", year, lambda entry: _holds(entry.period, year))
@@ -166,6 +169,8 @@ class TableCollection:
         table comes before a cohort table, single ages before grouped ones, and then the
         shortest period.
         """
+        if _is_years(year):
+            raise ValueError("get gives one table; for several years, use select")
         found = self.select(
             population=population, year=year, sex=sex, cohort=cohort, abridged=abridged, **keys
         )
@@ -258,7 +263,7 @@ class TableCollection:
             return TableCollection(kept)
         message, choices = f"no table has {key}={wanted!r}", self._choices(key)
         if isinstance(wanted, tuple):
-            message += " (a pair names one table's period, not a range)"
+            message += " (a pair names one table's period, not a range; select takes range(…))"
         message += f"; there are: {choices}"
         if key in ("year", "sex"):
             name = "period" if key == "year" else key
@@ -312,9 +317,16 @@ def _folded(value: object) -> str:
     return str(value).strip().casefold().removesuffix(".0")
 
 
-def _holds(period: tuple[int, int] | None, year: Year) -> bool:
+def _is_years(given: object) -> bool:
+    is_list = isinstance(given, list) and all(isinstance(each, Real) for each in given)
+    return is_list or isinstance(given, range)
+
+
+def _holds(period: tuple[int, int] | None, year: Any) -> bool:
     if period is None:
         return False
+    if isinstance(year, range | list):
+        return any(each in year for each in range(period[0], period[1] + 1))
     return period == year if isinstance(year, tuple) else period[0] <= year <= period[1]
 
 

@@ -62,13 +62,13 @@ def test_a_fit_calls_the_named_formulas(law, options, formulas):
 @pytest.mark.parametrize(
     ("method", "counts", "formulas"),
     [
-        ("lee-carter", True, "by_likelihood log_rates best_guess reach"),
+        ("lee-carter", True, "by_likelihood log_rates best_guess standard_error"),
         ("lee-carter", False, "first_term drift"),
         ("senescent-shift", True, "slid_rates"),
     ],
 )
 def test_a_forecast_calls_the_named_formulas(method, counts, formulas):
-    tables = list(DANES)[-10:]
+    tables = list(DANES)[-30:]
     if not counts:
         tables = [replace(table, deaths=None, exposure=None) for table in tables]
     called = calls_made_by(lambda: ll.forecast(method, tables, 2013, (30, 90)).life_expectancy())

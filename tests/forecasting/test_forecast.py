@@ -35,11 +35,6 @@ def shifted(shifts):
     return [4e-4 + np.append(f.death_rate(AGE[:-1]), 1 / f.life_expectancy(100)) for f in laws]
 
 
-@pytest.fixture(scope="module")
-def danes():
-    return list(ll.load("denmark").select(sex="female"))
-
-
 @pytest.mark.parametrize(("exposure", "tolerance"), [(None, 1e-9), (1e7, 0.05)])
 def test_lee_carter_recovers_its_parameters(exposure, tolerance):
     rng = np.random.default_rng(0)
@@ -55,7 +50,8 @@ def test_lee_carter_recovers_its_parameters(exposure, tolerance):
 def test_the_poisson_fit_against_a_general_optimiser(danes):
     future = ll.forecast("lee-carter", [t.abridged(10) for t in danes[:12]], 2000, (40, 80))
     groups = [t.abridged([0, 40, 50, 60, 70, 80]) for t in danes[:12]]
-    deaths, exposure = np.array([(t.deaths[-5:], t.exposure[-5:]) for t in groups]).swapaxes(0, 1)
+    deaths = np.array([t.deaths[-5:] for t in groups])
+    exposure = deaths / [t.mx[-5:] for t in groups]
 
     def loss(p):
         log_rate = p[:5] + np.outer(p[10:], p[5:10])
@@ -98,7 +94,6 @@ def test_80_percent_intervals_cover_75_to_85_percent(method, exposure):
     assert np.mean(held, axis=0) == pytest.approx(0.8, abs=0.05)
 
 
-@pytest.mark.parametrize("method", METHODS)
 def test_tables_intervals_and_scenarios_agree_and_repeat(danes, method):
     future = ll.forecast(method, danes[::-1], 2030, (25, 95))
     rows = future.life_expectancy(65, 0.8)
@@ -113,7 +108,6 @@ def test_tables_intervals_and_scenarios_agree_and_repeat(danes, method):
     assert len(future.plot(65).axes[0].collections) == 3
 
 
-@pytest.mark.parametrize("method", METHODS)
 def test_a_cohort_follows_the_diagonal_through_the_past_and_beyond_the_end(danes, method):
     cohort = ll.forecast(method, danes, 2020, (25, 95)).cohort(born=1940)
     longer = ll.forecast(method, danes, 2040, (25, 95))
@@ -127,10 +121,10 @@ def test_the_start_can_be_observed_or_fitted(danes):
     assert seen.table(2013).mx[30:90] == pytest.approx(
         (danes[-1].mx[:99] * np.exp(b * seen.drift))[30:90]
     )
-    assert fitted.table(2013).mx == pytest.approx(np.exp(a + b * (seen.index[2012] + seen.drift)))
+    on_the_model = np.exp(a + b * (seen.index[2012] + seen.drift))
+    assert fitted.table(2013).mx[30:] == pytest.approx(on_the_model[30:])
 
 
-@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("counts", [True, False])
 def test_zero_deaths_are_valid(method, counts):
     tables = series(lee_carter(np.linspace(15, -15, 30)), 2000, np.random.default_rng(2))
@@ -143,7 +137,6 @@ def test_zero_deaths_are_valid(method, counts):
     assert counts or any("zero" in note.lower() for note in future.notes)
 
 
-@pytest.mark.parametrize("method", METHODS)
 def test_age_groups_and_childhood(danes, method):
     grouped, single = (
         ll.forecast(method, tables, 2040, (0, 85))
@@ -157,6 +150,9 @@ def test_age_groups_and_childhood(danes, method):
     ("change", "cause"),
     [
         (lambda t: {"tables": t[:5] + t[8:]}, "no table for 1979 to 1981"),
+        (lambda t: {"ignore": range(1974, 2004)}, "too short"),
+        (lambda t: {"ignore": "2000"}, "a year in ignore"),
+        (lambda t: {"ignore": [2000.5]}, "whole number"),
         (lambda t: {"tables": t + t[:1]}, "two tables for the year 1974"),
         (lambda t: {"tables": t[:9]}, "too short"),
         (lambda t: {"tables": []}, "too short"),
@@ -187,6 +183,8 @@ def test_bad_questions_are_named(danes):
         (lambda: future.cohort(1850), "born must be from 1880"),
         (lambda: future.life_expectancy(65, 80), "between 0 and 1"),
         (lambda: future.life_expectancy(10), "10"),
+        (lambda: future.life_expectancy([25, 65]), "age must be"),
+        (lambda: future.plot([25, 65]), "age must be"),
     ]:
         with pytest.raises(ValueError, match=cause):
             ask()
