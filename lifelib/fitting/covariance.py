@@ -7,10 +7,11 @@ import numpy as np
 import scipy
 
 from lifelib.fitting.likelihood import information
+from lifelib.fitting.sample import Flags
 from lifelib.fitting.search import Problem, with_slopes
 from lifelib.laws.base import Array, Law
 from lifelib.laws.space import Space
-from lifelib.tables.intervals import Scatter
+from lifelib.tables.intervals import Scatter, measure_scatter
 
 # Slopes are good to about six digits, and the information goes as their square. So a direction
 # with less than this share of it is lost in their error.
@@ -40,10 +41,9 @@ class Peak:
             slopes = with_slopes(problem.model, point)[1][:, : len(used)][:, used]
             self.information = information(slopes, self.expected)
             errors, unseen = _principal_axes(self.information)
-            self.names, self.covariance, self._loose = self._in_parameters(errors, unseen)
-        shares = (slopes * np.sqrt(self.expected)).T @ errors
-        # How far each age pulls the fit towards itself, from 0 to 1.
-        self._leverage = np.vecdot(shares, shares)
+            self.names, self.covariance, loose = _in_parameters(space, point, errors, unseen)
+        self._loose = list(compress(self.names, loose))
+        self._leverage = _leverage(slopes, self.expected, errors)
         self.scatter = Scatter.of(self.deaths, self.expected, self._leverage)
 
     @property
@@ -57,34 +57,65 @@ class Peak:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        if not self._loose:
-            return self.scatter.notes
-        loose = ", ".join(self._loose)
-        note = f"These ages do not determine {loose} well enough for a standard error."
-        return (note, *self.scatter.notes)
+        return _notes(self._loose, self.scatter)
 
-    def _in_parameters(self, errors: Array, unseen: Array) -> tuple[list[str], Array, list[str]]:
-        """Their names, their covariance, and those not at an edge that have no standard error.
 
-        A parameter at an edge still counts as unknown, or the others would seem too sure.
-        """
-        space = self.space
-        names, values, derivatives = space.parameters(self.point)
-        spread = derivatives @ errors
-        matrix = spread @ spread.T
-        variance = matrix.diagonal()
-        unknown = space.keeps_sign & ~(_NORMAL_REACH**2 * variance < values * values)
-        if unseen.size:
-            lost = derivatives @ unseen
-            unknown |= np.vecdot(lost, lost) > _UNSEEN_SHARE * variance
-        at_edge = (derivatives != 0) @ space.at_edge(self.point)
-        matrix[unknown | at_edge] = matrix[:, unknown | at_edge] = np.nan
-        return names, matrix, list(compress(names, unknown & ~at_edge))
+def notes_for_many(
+    space: Space, problem: Problem, points: Array, expected: Array
+) -> list[tuple[str, ...]]:
+    """What a `Peak` would note for each table, but worked out for them all at once."""
+    seen: Any = problem.observed
+    slopes = with_slopes(problem.model, points)[1][..., : expected.shape[1]]
+    # A fit that has failed may have no slopes, and must not stop the others.
+    expected = np.nan_to_num(expected, posinf=0)
+    slopes = np.where(np.isfinite(slopes), slopes, 0)
+    errors, unseen = _principal_axes(np.nan_to_num(information(slopes, expected), posinf=0))
+    names, _, loose = _in_parameters(space, points, errors, unseen)
+    ratios, _ = measure_scatter(seen.deaths, expected, _leverage(slopes, expected, errors))
+    rows = zip(loose.tolist(), ratios.tolist(), strict=True)
+    return [_notes(list(compress(names, own)), Scatter(ratio)) for own, ratio in rows]
+
+
+def _notes(loose: list[str], scatter: Scatter) -> tuple[str, ...]:
+    if not loose:
+        return scatter.notes
+    note = f"These ages do not determine {', '.join(loose)} well enough for a standard error."
+    return (note, *scatter.notes)
+
+
+# The arrays below are one table's, or have one more axis in front for many.
+
+
+def _leverage(slopes: Array, expected: Array, errors: Array) -> Array:
+    """How far each age pulls the fit towards itself, from 0 to 1."""
+    return expected * ((errors.mT @ slopes) ** 2).sum(axis=-2)
+
+
+def _in_parameters(
+    space: Space, point: Array, errors: Array, unseen: Array
+) -> tuple[list[str], Array, Flags]:
+    """Their names, their covariance, and those not at an edge that have no standard error.
+
+    A parameter at an edge still counts as unknown, or the others would seem too sure.
+    """
+    names, values, derivatives = space.parameters(point)
+    spread, lost = derivatives @ errors, derivatives @ unseen
+    variance = np.vecdot(spread, spread)
+    unknown = space.keeps_sign & ~(_NORMAL_REACH**2 * variance < values * values)
+    unknown |= np.vecdot(lost, lost) > _UNSEEN_SHARE * variance
+    at_edge = ((derivatives != 0) @ space.at_edge(point)[..., None])[..., 0]
+    blank = np.where(unknown | at_edge, np.nan, 0)
+    return names, spread @ spread.mT + blank[..., None] + blank[..., None, :], unknown & ~at_edge
 
 
 def _principal_axes(matrix: Array) -> tuple[Array, Array]:
-    """The directions that the information sees, each one standard error long, and the rest."""
-    size = np.sqrt(matrix.diagonal() + _NO_INFORMATION)[:, None]
-    strength, directions = scipy.linalg.lapack.dsyev(matrix / (size * size.T))[:2]
-    axes, known = directions / size, strength > _WEAKEST
-    return axes[:, known] / np.sqrt(strength[known]), axes[:, ~known]
+    """The directions that the information sees, each one standard error long, and the rest.
+
+    Each has columns of zeros where the other has its directions.
+    """
+    size = np.sqrt(matrix.diagonal(0, -2, -1) + _NO_INFORMATION)[..., None]
+    # NumPy's checks take several times as long as one small matrix.
+    decompose = scipy.linalg.lapack.dsyev if matrix.ndim == 2 else np.linalg.eigh
+    strength, directions = decompose(matrix / (size * size.mT))[:2]
+    axes, known = directions / size, strength[..., None, :] > _WEAKEST
+    return axes * known / np.sqrt(np.maximum(strength, _WEAKEST))[..., None, :], axes * ~known

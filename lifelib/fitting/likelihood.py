@@ -80,5 +80,4 @@ def information(slopes: Array, expected: Array) -> Array:
 
     Its inverse is the covariance. Chapter 2, "Where a standard error comes from".
     """
-    weighted = slopes * np.sqrt(expected)
-    return weighted @ weighted.T
+    return (slopes * expected[..., None, :]) @ slopes.mT

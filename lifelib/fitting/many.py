@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lifelib.fitting.covariance import notes_for_many
 from lifelib.fitting.fit import checked_request, finish, fit_quietly, method_for, set_up
 from lifelib.fitting.likelihood import aic, poisson_log_likelihood
 from lifelib.fitting.methods import general_methods
@@ -183,18 +184,20 @@ class _Job:
         with np.errstate(all="ignore"):
             space, problem, starts = set_up(self.law, sample)
             best = best_of(problem, starts)
-            _, found, log_rate = finish(space, sample, problem, starts, best)
+            problem, found, log_rate = finish(space, sample, problem, starts, best)
             loss, _, expected = sample.seen.loss(log_rate)
             log_likelihood = np.full(len(members), np.nan)
+            on_errors: list[tuple[str, ...]] = [()] * len(members)
             if sample.seen.deaths is not None:
                 log_likelihood = poisson_log_likelihood(sample.seen.deaths, expected)
+                on_errors = notes_for_many(space, problem, found.points, expected)
         values = space.values(found.points).tolist()
         scores = np.column_stack([loss, log_likelihood]).tolist()
         for k, member in enumerate(members.tolist()):
             if found.failures[k] is None:
                 parameters = dict(zip(space.names, values[k], strict=True), **space.settings)
                 details = (True, "converged", method, *scores[k], aic(scores[k][1], size))
-                notes = sample.notes[k] + found.notes[k]
+                notes = sample.notes[k] + found.notes[k] + on_errors[k]
                 row = Row(*_whose(tables[member]), details, parameters, notes, sample.biased[k])
                 yield member, row
 

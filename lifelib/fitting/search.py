@@ -322,9 +322,10 @@ def _onto_edges(problem: Problem, best: Found) -> Array:
 
 
 def with_slopes(model: Model, point: Array) -> tuple[Array, Array]:
-    """The model's values at one point, and their slope along each coordinate (a row)."""
-    values, slopes = _differences(model(_nudged(point[None])), point[None])
-    return values[0], slopes[0]
+    """The model's values at one point or several, and their slope along each coordinate."""
+    points = np.atleast_2d(point)
+    values, slopes = _differences(model(_nudged(points)), points)
+    return (values, slopes) if point.ndim == 2 else (values[0], slopes[0])
 
 
 def _nudged(point: Array) -> Array:

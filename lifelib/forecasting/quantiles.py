@@ -57,9 +57,10 @@ def of_error(
     for column, rates in enumerate(central):
         shares = spread.misses[column]
         up, down = (e(rates * as_factor(way * shares)) - e(rates) for way in (1, -1))
-        # A lower rate gains a little more life than a higher one loses.
-        lean, deviation = np.sum(up + down) / 2, np.linalg.norm(up - down) / 2
-        errors[:, column] += deviation * for_scatter + lean * for_lean**2
+        # A lower rate gains a little more life than a higher one loses, so each effect leans.
+        effect, lean = (up - down) / 2, (up + down) / 2
+        errors[:, column] += effect[0] * for_index + lean[0] * for_index**2
+        errors[:, column] += np.linalg.norm(effect[1:]) * for_scatter + lean[1:].sum() * for_lean**2
     return np.quantile(errors, [(1 - level) / 2, (1 + level) / 2], axis=0, method="hazen")
 
 

@@ -161,7 +161,7 @@ class Forecast:
     @cached_property
     def _scatter(self) -> Scatter:
         modelled = self._model.rates(self._model.index)
-        return Scatter(self._history.rates, modelled, is_pooled=self._history.start[1])
+        return Scatter(self._history.rates, modelled, self._model.index, self._history.start[1])
 
     def _spread(self, h: Array) -> quantiles.Spread:
         passing = passing_share(self._history.chance)
@@ -183,7 +183,11 @@ class Forecast:
         else:
             rng, passing = np.random.default_rng(self._seed), passing_share(history.chance)
             index = random_walk.random_future(self._past, h, passing, rng)
-            rates = self._model.rates(index) * self._scatter.random_future(h, rng)
+            error = index - random_walk.best_guess(self._past, h)
+            error /= np.maximum(
+                random_walk.standard_error_with_chance(self._past, h, passing), 1e-12
+            )
+            rates = self._model.rates(index) * self._scatter.random_future(h, error, rng)
         rates = np.minimum(rates, np.maximum(history.start[0], _HIGHEST_RATE))
         for row, year in enumerate(years.tolist()):
             if year in history.observed:

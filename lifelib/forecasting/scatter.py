@@ -13,39 +13,47 @@ _LEAST_SHARE = 0.05
 
 
 class Scatter:
-    """The ratio of the observed rates to the model's, in each past year."""
+    """The ratio of the observed rates to the model's in each past year, and that year's index."""
 
-    def __init__(self, observed: Array, modelled: Array, is_pooled: Flags) -> None:
-        self._is_pooled = is_pooled
+    def __init__(self, observed: Array, modelled: Array, index: Array, is_pooled: Flags) -> None:
+        self._index, self._is_pooled = index, is_pooled
         self._ratio = np.divide(observed, modelled, out=np.ones_like(observed), where=modelled > 0)
         nearby = pd.DataFrame(self._ratio).rolling(_YEARS_AROUND, center=True, min_periods=1)
         self._usual = np.maximum(nearby.mean().to_numpy(), 1e-12)
 
-    def changes(self, h: int) -> Array:
-        """Each past change in the ratio over h years, as a share of it. The ages move together.
-
-        They are scaled so that their squares add up to a variance. Beyond half the series there
-        would be too few, so the scatter grows no further.
-        """
-        lag = min(h, len(self._ratio) // 2)
-        change = (self._ratio[lag:] - self._ratio[:-lag]) / np.sqrt(len(self._ratio) - lag)
-        return change / ((self._usual[lag:] + self._usual[:-lag]) / 2)
-
-    def start_error(self) -> Array:
-        """The same for the gap between the last year and the forecast's starting rates."""
-        gap = (self._ratio[-1] - 1) / np.maximum(self._usual[-1], 1)
-        return np.where(self._is_pooled, 0, gap)  # there it is the last year that is in error
-
     def misses(self, h: int) -> Array:
-        """The ways in which the rates h years on may miss the model's, one to a row."""
-        return np.vstack([self.start_error(), self.changes(h)])
+        """Independent ways in which the rates h years on may miss the model's, as shares of them.
 
-    def random_future(self, h: Array, rng: np.random.Generator) -> Array:
-        """One way that the rates could stray: a factor for each age, in each of the years ahead."""
+        Each row is one standard deviation. The first is what comes with an error in the index: a
+        bad winter raises the index, but strikes the old harder than the model says.
+        """
+        # Beyond half the series there would be too few changes, so the scatter grows no further.
+        lag = min(h, len(self._ratio) // 2)
+        usual = (self._usual[lag:] + self._usual[:-lag]) / 2
+        changes = (self._ratio[lag:] - self._ratio[:-lag]) / usual / np.sqrt(len(usual))
+
+        surprise = self._index[lag:] - self._index[:-lag]
+        surprise -= surprise.mean()
+        surprise /= max(np.linalg.norm(surprise), 1e-12)
+        with_index = surprise @ changes
+        return np.vstack(
+            [with_index, self._start_error(), changes - np.outer(surprise, with_index)]
+        )
+
+    def random_future(self, h: Array, index_error: Array, rng: np.random.Generator) -> Array:
+        """A factor for each age in each year ahead, given the index's in standard errors."""
         count = len(self._ratio)
         weights = rng.normal(size=count) * np.sqrt((count - 2) / rng.chisquare(count - 2))
-        shares = [weights[: len(rows)] @ rows for rows in map(self.misses, h)]
+        shares = [
+            error * rows[0] + weights[: len(rows) - 1] @ rows[1:]
+            for error, rows in zip(index_error, map(self.misses, h), strict=True)
+        ]
         return as_factor(np.array(shares))
+
+    def _start_error(self) -> Array:
+        """The gap between the last year and the rates that the forecast sets out from."""
+        gap = (self._ratio[-1] - 1) / np.maximum(self._usual[-1], 1)
+        return np.where(self._is_pooled, 0, gap)  # there it is the last year that is in error
 
 
 def as_factor(share: Array) -> Array:

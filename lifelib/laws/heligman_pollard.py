@@ -21,7 +21,7 @@ def heligman_pollard_year(
 
     Chapter 2, "The whole of life".
     """
-    childhood = np.exp(np.log(A) * (x + B) ** C)
+    childhood = np.exp(np.log(A) * np.exp(C * np.log(x + B)))  # quicker than two powers
     hump = D * np.exp(-E * (np.log(x) - np.log(F)) ** 2)
     log_senescence = np.log(G) + x * np.log(H)
     capped = np.minimum(log_senescence, LARGEST_EXPONENT)  # beyond it, ln(1 + odds) is ln(odds)
@@ -103,6 +103,8 @@ class HeligmanPollard(Law):
             humps += [(np.where(noisy, 150, np.nan), age) for age in np.geomspace(10.5, 49, 14)]
         rest = level, np.exp(slope)
         guesses: list[Guess] = [(child, 0.05, 0.12, young_adult / 2, *h, *rest) for h in humps]
+        # So is a hump at the oldest age allowed, which lets the rates bend in middle age.
+        guesses.append((child, 0.05, 0.12, 0.3 * curves.near(47), 18, 49, *rest))
         if curves.age[0] > 5:  # childhood is unseen, and may end abruptly
             guesses.append((0.3, 0.05, 0.9, young_adult / 2, 2, 35, *rest))
         return guesses

@@ -59,7 +59,8 @@ class Space:
     def parameters(self, point: Array) -> tuple[list[str], Array, Array]:
         """Their names and values, and how fast each (a row) changes with each coordinate."""
         values = self.values(point)
-        return self.names, values, np.diag(np.where(self.is_log, values, self.unit))
+        speeds = np.where(self.is_log, values, self.unit)
+        return self.names, values, speeds[..., None] * np.eye(len(self.names))
 
     def cumulative(self, points: Array, x: Array) -> Array:
         """H at the ages `x`, plus any constant."""

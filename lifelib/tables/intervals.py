@@ -58,20 +58,8 @@ class Scatter(NamedTuple):
 
     @classmethod
     def of(cls, deaths: Array, expected: Array, leverage: Array, size: float = 0.05) -> Self:
-        """Plain Poisson, unless the scatter about a fitted curve fails a test of this size.
-
-        It is measured twice, and the larger stands. First the ages count alike, as in Pearson's
-        statistic, except those that expect less than one death. Then they count by their deaths:
-        a wobble of a few percent shows only where deaths are many, and those ages steer a fit.
-        """
-        squares, free = (deaths - expected) ** 2 / expected, np.maximum(1 - leverage, 1e-9)
-        found = cls()
-        for weight in (np.minimum(expected, 1), expected):
-            ratio = weight @ squares / (weight @ free)
-            freedom = (weight @ free) ** 2 / (weight**2 * (1 + 0.5 / expected) @ free)
-            if ratio > found.ratio and scipy.special.chdtrc(freedom, freedom * ratio) < size:
-                found = cls(float(ratio), max(float(freedom), 1))
-        return found
+        """Plain Poisson, unless the scatter about a fitted curve fails a test of this size."""
+        return cls(*map(float, measure_scatter(deaths, expected, leverage, size)))
 
     def reach(self, level: float) -> float:
         """How many Poisson standard errors an interval extends each way."""
@@ -92,6 +80,26 @@ class Scatter(NamedTuple):
             f"Intervals are widened for extra-Poisson scatter: the deaths vary {self.ratio:.1f} "
             "times as much as chance allows.",
         )
+
+
+def measure_scatter(
+    deaths: Array, expected: Array, leverage: Array, size: float = 0.05
+) -> tuple[Array, Array]:
+    """The two fields of a `Scatter`, for one table or for each row of several.
+
+    It is measured twice, and the larger stands. First the ages count alike, as in Pearson's
+    statistic, except those that expect less than one death. Then they count by their deaths:
+    a wobble of a few percent shows only where deaths are many, and those ages steer a fit.
+    """
+    weight = np.array([np.minimum(expected, 1), expected])
+    per_death = np.divide(1, expected, out=np.zeros_like(expected), where=expected > 0)
+    free = weight * np.maximum(1 - leverage, 1e-9)
+    total = free.sum(axis=-1)
+    ratio = np.vecdot(weight, (deaths - expected) ** 2 * per_death) / total
+    freedom = total**2 / np.vecdot(weight * free, 1 + 0.5 * per_death)
+    fails = (ratio > 1) & (scipy.special.chdtrc(freedom, freedom * ratio) < size)
+    ratio, freedom = np.where(fails, ratio, 1), np.where(fails, np.maximum(freedom, 1), np.inf)
+    return ratio.max(axis=0), np.where(ratio[1] > ratio[0], freedom[1], freedom[0])
 
 
 def life_expectancy_interval(table: Any, row: int, level: float) -> Interval:

@@ -16,7 +16,7 @@ def c(chapter):
 def test_hand_calculations_agree_with_the_library(c):
     estimate, low, high = c.falling.life_expectancy(65, 0.8).loc[2050]
     assert c.by_hand[0] == pytest.approx(estimate)
-    assert 0 < c.by_hand[1] - low < 0.15 and 0 < high - c.by_hand[2] < 0.15
+    assert 0.15 < c.by_hand[1] - low < 0.5 and 0.15 < high - c.by_hand[2] < 0.5
     assert c.k == pytest.approx(c.falling.index.to_numpy()) and c.b[-5:].max() < c.b.max() / 2
     assert c.table.life_expectancy(65) == pytest.approx(c.sliding.table(2050).ex[40], abs=0.2)
 

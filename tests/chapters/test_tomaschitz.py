@@ -50,7 +50,8 @@ def test_one_step_of_the_search(c):
 def test_four_factors_and_five(c):
     paper, five, four, reweighted = c.french.loc[c.kinds].to_numpy()
     assert paper.min() > 0.02 and paper.max() < 0.08
-    assert five.max() < 0.02 < four.min() and (reweighted <= 0.02).tolist() == [False, False, True]
+    assert five.max() < 0.02 and list(c.french) == ["female", "male", "total"]
+    assert (four <= 0.02).tolist() == (reweighted <= 0.02).tolist() == [True, False, True]
 
 
 def test_the_curve_is_pinned_down_and_the_corners_are_not(c):

@@ -30,10 +30,16 @@ def test_each_row_is_what_fit_gives(law, tables):
     for (_, row), table in zip(rows.iterrows(), tables, strict=True):
         fit = ll.fit(law, table)
         assert (row["year"], row["sex"], row["method"]) == (table.year, table.sex, fit.method)
-        assert row["converged"] == fit.converged
+        assert (row["converged"], row["notes"]) == (fit.converged, " ".join(fit.notes))
         assert row["sum_of_squares"] == pytest.approx(fit.residuals @ fit.residuals, rel=1e-5)
         assert dict(row[list(fit.parameters)]) == pytest.approx(fit.parameters, 2e-3, 1e-8)
         assert row["aic"] == pytest.approx(fit.aic or np.nan, nan_ok=True)
+
+
+def test_the_notes_speak_of_scatter_and_of_what_is_not_determined(tables):
+    assert "extra-Poisson scatter" in ll.fit_many("gompertz", tables[:2], (20, 90))["notes"][0]
+    rows = ll.fit_many("gamma-gompertz", ll.load("denmark"), (80, 90))
+    assert rows["notes"].str.contains("do not determine").any()
 
 
 @pytest.mark.parametrize("law", ["gompertz", "siler"])

@@ -1,7 +1,8 @@
 """Tomaschitz's method for the broken exponential, with a computer in place of his eye.
 
-`scores` has the equations, and `survival` the method. `polygon` adds and refines the corners.
-`corners` puts the same curve in the general search, for the mixed form and for `counts`.
+`scores` has the equations, and `survival` the method. `polygon` adds and refines the corners,
+and `screening` tries others. `corners` puts the same curve in the general search, for the mixed
+form and for `counts`.
 """
 
 from lifelib.fitting.fit import POISSON

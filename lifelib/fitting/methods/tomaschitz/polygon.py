@@ -43,10 +43,10 @@ _HUMAN_AGES = np.arange(1, OLDEST + 0.1, 0.5)
 _RUN = 20
 # A slope of zero at one age then costs as much as an error of 6%. So does missing a fixed final
 # slope by 0.00006.
-_GUARD_WEIGHT, _CONSTRAINT_WEIGHT = 30.0, 1e3
+_GUARD_WEIGHT, CONSTRAINT_WEIGHT = 30.0, 1e3
 # A light penalty stops two corners from growing without end to cancel each other, and stops the
 # power law from flattening out for good while there are too few corners.
-_RIDGE = 1e-2
+RIDGE = 1e-2
 # A trial curve is held below this, so that its squared errors stay finite.
 _HIGHEST_LOG_H = 50
 # Steps of refinement: for the first stage, the second, the best of the choices, and a small change.
@@ -222,8 +222,8 @@ class Polygon:
         missed = 0 if self.final_slope is None else curve.slope.sum() - self.final_slope
         errors = misfit(curve.log_H)[0]
         guards = self._guard @ np.maximum(curve.shortfall, 0)
-        ridge = _RIDGE * (point[:2] - self.power_law), _RIDGE * curve.slope
-        return np.concatenate([errors, guards, [_CONSTRAINT_WEIGHT * missed], *ridge])
+        ridge = RIDGE * (point[:2] - self.power_law), RIDGE * curve.slope
+        return np.concatenate([errors, guards, [CONSTRAINT_WEIGHT * missed], *ridge])
 
     def jacobian(self, point: Array, misfit: Misfit) -> Array:
         """The derivatives of `residuals`, worked out analytically."""
@@ -251,8 +251,8 @@ class Polygon:
             )
             whole[1:, guards] = -of_slope @ self._guard.T[short]
         if self.final_slope is not None:
-            whole[2 : 2 + count, guards.stop] = _CONSTRAINT_WEIGHT
-        np.fill_diagonal(whole[:, -2 - count :], _RIDGE)
+            whole[2 : 2 + count, guards.stop] = CONSTRAINT_WEIGHT
+        np.fill_diagonal(whole[:, -2 - count :], RIDGE)
         return whole.T
 
     def cost(self, point: Array) -> float:
@@ -289,7 +289,7 @@ class Polygon:
             yield point
 
     @cached_property
-    def _candidates(self) -> tuple[Array, Array, Array]:
+    def candidates(self) -> tuple[Array, Array, Array]:
         """Possible new corners: positions, widths, and what each adds to ln H per unit of slope."""
         grids = np.meshgrid(np.arange(1.5, self.age[-1] + _APART), _NEW_WIDTHS)
         position, width = (grid.ravel() for grid in grids)
@@ -301,13 +301,13 @@ class Polygon:
 
         Gives the best few choices that are well apart.
         """
-        position, width, bends = self._candidates
+        position, width, bends = self.candidates
         residuals, jacobian = self.residuals(point, misfit), self.jacobian(point, misfit)
         effects = np.zeros((len(residuals), len(position)))
         effects[: len(self.age)] = misfit(self.log_H(point))[1][:, None] * bends
         if self.final_slope is not None:
-            effects[len(self.age) + len(self._guard)] = _CONSTRAINT_WEIGHT
-        gain = scores.misfit_removed(residuals, jacobian, effects, _RIDGE)
+            effects[len(self.age) + len(self._guard)] = CONSTRAINT_WEIGHT
+        gain = scores.misfit_removed(residuals, jacobian, effects, RIDGE)
         for _ in range(CHOICES):
             best = int(np.argmax(gain))
             yield with_corner(point, 0.0, position[best], width[best])

@@ -1,5 +1,6 @@
 """Tomaschitz's method: fit survival S and its complement F together, adding factors as needed."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +18,7 @@ from lifelib.fitting.methods.tomaschitz.polygon import (
     corner_count,
     ever_better_points,
 )
+from lifelib.fitting.methods.tomaschitz.screening import screened_points
 from lifelib.fitting.result import Fit
 from lifelib.fitting.sample import Ages, trusted_survival
 from lifelib.fitting.search import Problem
@@ -113,7 +115,7 @@ def statistics(law: Law, age: Array, survival: Array) -> dict[str, float]:
 def best_law(polygon: Polygon, options: Options, most: int) -> tuple[BrokenExponential, bool]:
     """The law, and whether it had to be evened out to come nearer the tolerance."""
     tried = []
-    for point in ever_better_points(polygon, most):
+    for point in _every_point(polygon, most):
         tried.append(point)
         if options.factors is None and (law := _if_within(polygon, point, options.tolerance)):
             return law, False
@@ -128,6 +130,11 @@ def best_law(polygon: Polygon, options: Options, most: int) -> tuple[BrokenExpon
             if law := _if_within(polygon, point, options.tolerance):
                 return law, True
     return _first_valid(polygon, sorted(evened + tried, key=polygon.worst_residual)), True
+
+
+def _every_point(polygon: Polygon, most: int) -> Iterator[Array]:
+    yield from ever_better_points(polygon, most)
+    yield from screened_points(polygon, most)
 
 
 def _best_mixed_law(polygon: Polygon, options: Options, most: int) -> BrokenExponential:
