@@ -1,7 +1,6 @@
 """Measure the speed and reliability of fitting and reading, on the tables in an HMD folder.
 
-    python scripts/benchmark.py --hmd DIR [laws] [scaling] [starts] [broken] [reading]
-        [forecasts]
+    python scripts/benchmark.py --hmd DIR [laws] [scaling] [broken] [reading] [forecasts]
 
 docs/performance.md explains each measurement, and has the current figures.
 """
@@ -34,25 +33,13 @@ from lifelib.fitting.methods.tomaschitz.options import Options
 from lifelib.fitting.methods.tomaschitz.polygon import Polygon
 from lifelib.fitting.methods.tomaschitz.survival import best_law, observed_survival
 from lifelib.fitting.sample import sample_for
-from lifelib.fitting.search import best_of
 from lifelib.laws.base import Array
 from lifelib.laws.quadrature import RATE_NODES
-from lifelib.laws.space import Space
 
 # Chapter 7's start: a0 and α0, and then b, s and w for each of four corners.
 BY_EYE = [0.0052, 0.11, 16, 0.07, 1, 24, -0.03, 3, 52, 0.07, 9, 99, -0.04, 4]
 # One optimum is worse than another if its loss is higher by this share.
 WORSE = 1e-4
-# Random starts are drawn log-uniformly from these ranges, which span human populations.
-PLAUSIBLE = {
-    "siler": {
-        "a1": (1e-3, 1), "b1": (0.2, 8), "c": (1e-5, 1e-2), "a2": (1e-6, 1e-3), "b2": (0.06, 0.14),
-    },
-    "heligman-pollard": {
-        "A": (1e-4, 0.2), "B": (1e-3, 1), "C": (0.05, 0.5), "D": (1e-4, 2e-2), "E": (1, 40),
-        "F": (15, 45), "G": (1e-6, 1e-3), "H": (1.06, 1.15),
-    },
-}  # fmt: skip
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
@@ -161,23 +148,6 @@ def scaling(tables: list[ll.LifeTable]) -> None:
         tracemalloc.stop()
 
 
-def starts(tables: list[ll.LifeTable]) -> None:
-    rng, sample = np.random.default_rng(0), spread(tables, 100)
-    for name, ranges in PLAUSIBLE.items():
-        law = ll.laws.catalogue()[name]
-        fits, seconds = timed(partial(ll.fit_many, name, sample, progress=False))
-        best = []
-        for table in sample:
-            low, high = np.log(list(ranges.values())).T
-            draws = np.exp(rng.uniform(low, high, (20, len(ranges))))
-            space, data = Space(law(*draws[0])), sample_for(law, table, None, counts=True)
-            problem = problem_for(space, data, RATE_NODES)
-            best.append(best_of(problem, space.points(draws)[None]).loss[0])
-        reached = (fits["sum_of_squares"] <= np.array(best) * (1 + WORSE)) & fits["converged"]
-        print(f"{name}: best of 20 random starts reached in {reached.sum()} of {len(sample)}; "
-              f"{seconds / len(sample):.3f} s a table")  # fmt: skip
-
-
 def needed_reweighting(fit: ll.Fit) -> bool:
     """Repeats the search, so as to learn whether least squares alone met the tolerance."""
     polygon, options = Polygon(fit.age, -np.log(fit.observed), None), Options()
@@ -256,7 +226,7 @@ def reading(hmd: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (laws, scaling, starts, broken, forecasts)}
+    parts = {part.__name__: part for part in (laws, scaling, broken, forecasts)}
     names = [*parts, "reading"]
     parser = argparse.ArgumentParser(description="Benchmark lifelib.")
     parser.add_argument(
@@ -271,7 +241,7 @@ def main() -> None:
     def tables() -> list[ll.LifeTable]:
         return [t for t in ll.read(arguments.hmd).select(cohort=False) if t.sex != "total"]
 
-    # Random starts wander through impossible parameters, and each part counts its own failures.
+    # Searches wander through impossible parameters, and each part counts its own failures.
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         for name in arguments.parts or names:
             if name == "reading":

@@ -34,7 +34,7 @@ class Scatter:
 
         surprise = self._index[lag:] - self._index[:-lag]
         surprise -= surprise.mean()
-        surprise /= max(np.linalg.norm(surprise), 1e-12)
+        surprise /= max(float(np.linalg.norm(surprise)), 1e-12)
         with_index = surprise @ changes
         return np.vstack(
             [with_index, self._start_error(), changes - np.outer(surprise, with_index)]

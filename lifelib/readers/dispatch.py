@@ -41,8 +41,9 @@ def read(
     """Read the life tables in a CSV, text or Excel file, or in a folder or zip of HMD files.
 
     The layout is worked out from the contents. Where that is not enough, the error says which
-    of these arguments will settle it. Each table's ``notes`` say how it was read. If all else
-    fails, load the file with pandas and call :func:`from_frame`.
+    of these arguments give a plausible table. Each table's ``notes`` say how it was read, and one
+    whose rates do not look human comes with a warning. If all else fails, load the file with
+    pandas and call :func:`from_frame`.
 
     Parameters
     ----------

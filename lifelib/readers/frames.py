@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -14,8 +16,10 @@ from lifelib.readers.tidy.cells import Age
 from lifelib.readers.tidy.collect import collection, entries_of
 from lifelib.readers.tidy.numbers import as_named
 from lifelib.readers.tidy.rows import Coded, Column, Tidy, Whose
+from lifelib.readers.tidy.trials import Trials
 from lifelib.tables import TableCollection
 from lifelib.tables.checks import SEXES
+from lifelib.tables.collection import Entry
 
 _ROLES = ("population", "year", "sex")
 
@@ -80,9 +84,23 @@ def from_frame(
         raise ValueError(f"give deaths= with exposure=, or mx=, qx= or lx=; {_listed(frame)}")
 
     options = Options(by=by, sex=sex_codes, is_frame=True, **choices)  # type: ignore[arg-type]
+    labels = dict(zip(_ROLES, (population, year, sex), strict=True))
+    # A copy, since the tables are built later and the frame may have changed by then.
+    read = partial(_entries, frame.copy(), age, quantities, labels)
+    entries = read(replace(options, adviser=Trials(read).advice))
+    return collection((whose.population, entry) for whose, entry in entries.items())
+
+
+def _entries(
+    frame: pd.DataFrame,
+    age: Hashable,
+    quantities: dict[str, Any],
+    labels: dict[str, Any],
+    options: Options,
+) -> dict[Whose, Entry]:
     # A key with one of the usual names takes that role.
     roles = {key: key for key in options.keys if key in _ROLES}
-    roles |= {k: v for k, v in zip(_ROLES, (population, year, sex), strict=True) if v is not None}
+    roles |= {k: v for k, v in labels.items() if v is not None}
     keys = [key for key in options.keys if key not in _ROLES]
     if reserved := set(keys) & {"cohort", "abridged", "problem", "first_year", "last_year"}:
         raise ValueError(f"a key cannot be called {min(reserved)!r}; rename that column")
@@ -94,8 +112,7 @@ def from_frame(
         cells={_described(frame, *pair): _cells(frame, pair[1]) for pair in quantities.items()},
         unused={name: own for name, own in frame.items() if name not in named},
     )
-    entries = entries_of([tidy], as_named, options, source=None)
-    return collection((whose.population, entry) for whose, entry in entries.items())
+    return entries_of([tidy], as_named, options, source=None)
 
 
 def _owners(frame: pd.DataFrame, roles: dict[str, Any], keys: list[Any], options: Options) -> Coded:
@@ -141,10 +158,9 @@ def _described(frame: pd.DataFrame, role: str, name: Hashable) -> Column:
 
 
 def _cells(frame: pd.DataFrame, name: Hashable) -> np.ndarray:
-    """A copy, since the tables are built later and the frame may have changed by then."""
     column = _column(frame, name)
     kind = float if pd.api.types.is_numeric_dtype(column) else object
-    return column.to_numpy(kind, na_value=np.nan, copy=True)
+    return column.to_numpy(kind, na_value=np.nan)
 
 
 def _age_label(label: object) -> object:

@@ -1,8 +1,10 @@
 """Find the files behind a path, and decode them."""
 
 import codecs
+import gzip
 import io
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -18,6 +20,7 @@ _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_GZIP_MARK = b"\x1f\x8b"
 FAULTS = (OSError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, NotImplementedError)
 _SAMPLE_BYTES = 1 << 16
 # In bytes, after unpacking: a whole folder or zip, and one file that is held in memory.
@@ -32,15 +35,16 @@ class TextFile:
     path: Path
     member: str | None = None
     unpacked_size: int = 0
-    # A pipe can be read only once, so what came down it is kept.
+    # A pipe can be read only once, so what came down it is kept. So is an unpacked .gz file.
     content: bytes | None = None
 
     @classmethod
     def at(cls, path: Path) -> "TextFile":
-        if path.is_file():
-            return cls(path)
-        content = cls(path).raw(FILE_LIMIT + 1)
-        return cls(path, content=content)
+        file = cls(path) if path.is_file() else cls(path, content=cls(path).raw(FILE_LIMIT + 1))
+        if not file.raw(2).startswith(_GZIP_MARK):
+            return file
+        with file._binary() as packed, gzip.open(packed) as stream:
+            return cls(path, content=stream.read(FILE_LIMIT + 1))
 
     @property
     def size(self) -> int:
@@ -120,6 +124,13 @@ def files_in(container: Path) -> list[TextFile]:
         files = [TextFile(container, name, sizes[name]) for name in sorted(sizes)]
     refuse_if_larger(f"{container}, unpacked,", sum(file.size for file in files), TOTAL_LIMIT)
     return [file for file in files if not file.location.name.startswith(".")]
+
+
+def is_in_another_script(file: TextFile) -> bool:
+    """Western text has an accent here and there, and never four such bytes in a row."""
+    raw = file.raw(_SAMPLE_BYTES)
+    is_text = b"\0" not in raw and not raw.startswith((b"PK", b"%PDF"))
+    return is_text and encoding_of(raw) == "cp1252" and bool(re.search(rb"[\x80-\xff]{4}", raw))
 
 
 def encoding_of(raw: bytes) -> str:

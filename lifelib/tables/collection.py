@@ -31,6 +31,8 @@ class Entry:
     abridged: bool = False
     problem: str | None = None
     keys: Mapping[str, Any] = field(default_factory=dict)
+    # A sheet that was not understood is listed, but no one must choose between it and a table.
+    is_aside: bool = False
 
     @cached_property
     def outcome(self) -> LifeTable | str:
@@ -64,9 +66,14 @@ class Population:
         whose = describe(self.code, entry.period, entry.sex, entry.cohort, entry.keys)
         return whose or str(entry.source)
 
+    def warn_of_doubt(self, entry: Entry) -> None:
+        if isinstance(table := entry.outcome, LifeTable) and table._doubt:
+            warnings.warn(f"{self.label(entry)}: {table._doubt}", stacklevel=1)
+
     def table(self, entry: Entry) -> LifeTable:
         if isinstance(table := entry.outcome, str):
             raise ValueError(f"{self.label(entry)}: {table}")
+        self.warn_of_doubt(entry)
         other_name = self.name if _folded(self.name) != _folded(self.code) else None
         return replace(
             table,
@@ -174,6 +181,8 @@ class TableCollection:
         found = self.select(
             population=population, year=year, sex=sex, cohort=cohort, abridged=abridged, **keys
         )
+        if {entry.is_aside for _, entry in found._pairs()} == {True, False}:
+            found = found._where("population", population, lambda entry: not entry.is_aside)
         if len(found._populations) > 1:
             raise ValueError(f"choose with population=: {found._choices('population')}")
         if not found._populations:

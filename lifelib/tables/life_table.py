@@ -134,6 +134,8 @@ class LifeTable:
     _parts: tuple[LifeTable, ...] = ()
     # The population's name, where `population` is a code.
     _known_as: str | None = None
+    # What the last check on reading it found odd.
+    _doubt: str | None = None
 
     def __post_init__(self) -> None:
         for name in (*COLUMNS, *_COUNTS):

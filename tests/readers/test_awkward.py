@@ -21,6 +21,11 @@ HLD = {"sex": CODES, "by": ["Region", "TypeLT"]}
         ("gus_1990_2022.xlsx", {"sex": CODES}, {"year": 2022, "sex": "male"}, 0.00408, 73.42),
         ("soa_t17.csv", {"columns": {"qx": 2}}, {"sex": "female"}, 0.00245, None),
         ("austria_females_by_year.csv", {"values": "qx"}, {"year": 1947}, 0.069991, None),
+        ("pacific_islands.csv", {}, {"Island": "Palau"}, None, 72.8),
+        ("destatis_with_flags.csv", {}, {"sex": "male"}, 0.00338118, 78.47),
+        ("austria_smoothed.ods", {}, {"year": (2020, 2022), "sex": "male"}, 0.00278253, 78.93),
+        ("italy_survivors.csv", {"columns": {"lx": "SIM92"}}, {}, 0.00888, 73.99),
+        ("japan_headings.csv", {"columns": {"qx": 5}}, {"sex": "male"}, 0.00184, 81.56),
     ],
 )  # fmt: skip
 @pytest.mark.slow
@@ -30,24 +35,6 @@ def test_check_values(samples, name, options, keys, q0, e0):
     assert q0 is None or table.qx[0] == pytest.approx(q0, abs=5e-8)
     assert e0 is None or table.ex[0] == pytest.approx(e0, abs=0.025)
     assert name == "hld_Japan.csv" or tables.to_frame()["problem"].isna().all()
-
-
-@pytest.mark.parametrize(
-    ("name", "advice"),
-    [
-        ("hld_Bolivia.csv", "sex={1: 'male', 2: 'female'}"),
-        ("gus_1990_2022.xlsx", "sex={1: 'male', 2: 'female'}"),
-        ("soa_t17.csv", "columns={'qx': 2}"),
-        ("soa_t17.xml", "it is XML"),
-        ("austria_females_by_year.csv", "values='qx'"),
-        ("sweden_males_2014.csv", "'dths' (column 3). Name the columns"),
-    ],
-)
-@pytest.mark.slow
-def test_each_refusal_names_what_settles_it(samples, name, advice):
-    with pytest.raises(ValueError) as error:
-        ll.read(samples / "awkward" / name)
-    assert advice in str(error.value)
 
 
 @pytest.mark.slow

@@ -88,7 +88,7 @@ def test_named_counts_are_counts_even_if_they_look_like_survivors(radix, read):
 @pytest.mark.parametrize("name", ["qx", "mx"])
 def test_a_frames_unit_is_not_guessed(name):
     rows = MEN.to_frame().assign(per_1000=lambda frame: frame[name] * 1000)
-    with pytest.raises(ValueError, match="give scale=1000"):
+    with pytest.raises(ValueError, match=r"with scale=1000, life expectancy is 77.1"):
         ll.from_frame(rows, lx="lx", **{name: "per_1000"})
     table = ll.from_frame(rows, **{name: "per_1000"}, scale=1000, sex="male").get()
     assert_allclose(table.qx, MEN.qx)

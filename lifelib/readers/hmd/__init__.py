@@ -1,7 +1,7 @@
 """Read files, folders and zips from the Human Mortality Database (HMD)."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -15,6 +15,7 @@ from lifelib.readers.text_files import TextFile
 from lifelib.tables import LifeTable, TableCollection
 from lifelib.tables.checks import SEXES
 from lifelib.tables.collection import Entry, Population
+from lifelib.tables.plausibility import last_check
 
 _PARTNERS = {"deaths": ("Deaths", "Exposures"), "exposure": ("Exposures", "Deaths")}
 
@@ -128,7 +129,7 @@ def _entry(parts: dict[str, _Part], sex: str) -> Entry:
         cohort=main.file.cohort,
         abridged=main.block.abridged,
         source=main.file.source,
-        build=build,
+        build=partial(_checked, build),
         problem=protocol.incompleteness(main.block, column, main.file.cohort, main.latest_year),
     )
     if main.file.content in _PARTNERS and len(counts) == 1:
@@ -136,6 +137,10 @@ def _entry(parts: dict[str, _Part], sex: str) -> Entry:
         advice = "read a folder that holds both, at any depth"
         return replace(entry, problem=f"{own.lower()} need their {other.lower()}; {advice}")
     return entry
+
+
+def _checked(build: Callable[[], LifeTable]) -> LifeTable:
+    return last_check(build(), source="HMD")
 
 
 def _printed_with_counts(

@@ -1,24 +1,25 @@
 """What to tell someone whose file has no table that we recognise."""
 
 import re
+from collections.abc import Iterator
+from itertools import permutations
 
 import numpy as np
 
 from lifelib.readers.spreadsheet.blocks import Block
+from lifelib.readers.spreadsheet.panels import HEAD_ROWS, counts_up
+from lifelib.readers.spreadsheet.sheets import Sheet
 from lifelib.readers.tidy import words
-from lifelib.readers.tidy.cells import number_of, possible_marks
+from lifelib.readers.tidy.arguments import Offer, Options
+from lifelib.readers.tidy.cells import age_of, number_of, possible_marks
 from lifelib.readers.tidy.rows import Column
 
-PLAIN_WAY = (
-    "Or load it with pandas, and call "
-    "ll.from_frame(frame, age='…', deaths='…', exposure='…'), or with qx='…' or mx='…'"
-)
 # Enough for every column of a life table, and few enough for one line of a message.
 _MOST_LISTED = 12
 
 
 class NoTableError(ValueError):
-    """The sheet holds something else, such as notes. In a workbook it is passed over."""
+    """The sheet holds something else, or a table that is not understood."""
 
 
 class NoAgesError(NoTableError):
@@ -30,48 +31,67 @@ def listed(columns: list[Column]) -> str:
     return ", ".join(names if len(columns) <= _MOST_LISTED else [*names, "…"])
 
 
-def refuse_select_table(block: Block, columns: list[Column]) -> None:
+def ages_across(sheet: Sheet) -> str:
+    """What to say before any other fault, if the ages run across the top."""
+    for line, row in enumerate(sheet.rows[:HEAD_ROWS], 1):
+        if counts_up([age.start for age in map(age_of, row) if age]):
+            labels = [text for text in row if text and not age_of(text)]
+            return (
+                f"its ages run across row {line}. If each row below is a table, load it with "
+                f"pandas and call ll.from_frame(frame.melt({labels}, var_name='age'), by={labels}, "
+                "qx='value'), or with mx= or lx=. Turned on its side, "
+            )
+    return ""
+
+
+def refuse_select_table(block: Block, columns: list[Column], options: Options) -> None:
     said = any(re.search(r"(?i)\[x\]|^duration\b", text) for row in block.head for text in row)
     is_unnamed = not any(column.quantity for column in columns)
     if len(columns) > 1 and (said or (block.is_numbered and is_unnamed)):
         raise NoTableError(
             "it is a select table, with rates by age and duration, which is not read. If one "
-            f"column has the ultimate rates for the ages beside it, name it, as in "
-            f"columns={{'qx': {columns[-1].position + 1}}}"
+            "column has the ultimate rates for the ages beside it, name it. "
+            + options.advice([options.naming(qx=columns[-1].position)])
         )
 
 
-def no_table(block: Block, columns: list[Column]) -> NoTableError:
-    """List what was and was not understood, with our best guess at the answer."""
+def no_table(block: Block, columns: list[Column], options: Options) -> NoTableError:
+    """List what was and was not understood, with the readings that work."""
     known = listed([column for column in columns if column.quantity])
     unknown = [column for column in columns if not column.quantity]
     problem = "no heading is understood"
-    if known:
+    if not unknown or any(column.quantity not in (None, words.OTHER) for column in columns):
         problem = (
             f"it is not a life table: it has no qx, mx, lx or deaths with exposure, only {known}"
         )
-    if not unknown:
-        return NoTableError(f"{problem}. {PLAIN_WAY}")
-    answer = _guess(block, unknown, {column.quantity for column in columns})
-    return NoTableError(f"{problem}. Not understood: {listed(unknown)}. {answer}. {PLAIN_WAY}")
+    if unknown:
+        problem += f". Not understood: {listed(unknown)}. Name the columns by heading or position"
+    offers = _offers(block, unknown[:_MOST_LISTED], {c.quantity for c in columns}, options)
+    return NoTableError(f"{problem}. {options.advice(offers)}")
 
 
-def _guess(block: Block, unknown: list[Column], known: set[str | None]) -> str:
-    values = {column.position + 1: _numbers(block.texts(column.position)) for column in unknown}
-    counts = [k for k, own in values.items() if own.max() > 1]
-    counts.sort(key=lambda k: values[k].sum())
-    first = next((k for k, own in values.items() if 0 < own.max() <= 1), next(iter(values)))
-    # Only the first rows count, as the next table of a long file starts high again.
-    falls = (np.diff(values[first][:50]) <= 0).all() and values[first][0] > values[first][-1]
-    quantity = "lx" if falls else "qx"
+def _offers(
+    block: Block, unknown: list[Column], known: set[str | None], options: Options
+) -> Iterator[Offer]:
     if len(unknown) > 1 and all(c.heading and words.is_only_a_label(c.heading) for c in unknown):
-        return f"Say what they all hold, as in values={quantity!r}, or mx for death rates"
-    named = {quantity: first}
-    if counts and known & {"deaths", "exposure"}:
-        named = {"deaths": counts[0]} if "exposure" in known else {"exposure": counts[-1]}
-    elif len(counts) > 1 and first in counts and not falls:
-        named = {"deaths": counts[-2], "exposure": counts[-1]}
-    return f"Name the columns by heading or position, as in columns={named!r}"
+        yield from ({"values": quantity} for quantity in ("qx", "mx", "lx", "px"))
+        return
+    values = {column.position: _numbers(block.texts(column.position)) for column in unknown}
+    values = {k: own for k, own in values.items() if not (np.diff(own) == 1).all()}  # row numbers
+    for deaths, people in permutations([k for k, own in values.items() if own.max() > 1], 2):
+        if values[deaths].sum() < values[people].sum() / 2 and not _falls(values[deaths]):
+            yield options.naming(deaths=deaths, exposure=people)
+    for position, own in values.items():
+        roles = ["deaths"] if "exposure" in known else ["exposure"] if "deaths" in known else []
+        roles += (
+            ["lx"] if _falls(own) else ["qx", "mx"] if own[0] <= 1 or own[0] < own.max() else []
+        )
+        yield from (options.naming(**{role: position}) for role in roles)
+
+
+def _falls(values: np.ndarray) -> bool:
+    """Only the first rows count, as the next table of a long file starts high again."""
+    return bool((np.diff(values[:50]) <= 0).all())
 
 
 def _numbers(texts: list[str]) -> np.ndarray:

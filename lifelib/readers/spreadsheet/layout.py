@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import takewhile, zip_longest
 from typing import Any
 
@@ -13,8 +13,8 @@ from lifelib.readers.spreadsheet.blocks import Block, Grid, blocks_of
 from lifelib.readers.spreadsheet.panels import panels_of
 from lifelib.readers.spreadsheet.sheets import IrregularError, Row, Sheet, cell
 from lifelib.readers.tidy import words
-from lifelib.readers.tidy.arguments import Options
-from lifelib.readers.tidy.cells import is_number, proven_mark
+from lifelib.readers.tidy.arguments import PLAIN_WAY, Options
+from lifelib.readers.tidy.cells import LONGEST_LABEL, is_number, proven_mark
 from lifelib.readers.tidy.rows import Coded, Column, Tidy, Whose
 from lifelib.readers.tidy.words import Period
 
@@ -32,17 +32,31 @@ def tidy_rows(sheet: Sheet, options: Options) -> list[Tidy]:
         raise ValueError(f"it has {sheet.width:,} columns, over the limit of {_MOST_COLUMNS:,}")
     panels = panels_of(sheet, options)
     if not panels and not sheet.rest and len(sheet.rows) <= _MOST_COLUMNS:
-        # The ages may run across the page.
-        sheet = replace(sheet, rows=list(map(list, zip_longest(*sheet.rows, fillvalue=""))))
-        panels = panels_of(sheet, options)
+        turned = replace(sheet, rows=list(map(list, zip_longest(*sheet.rows, fillvalue=""))))
+        if panels := panels_of(turned, options):
+            place = advice.ages_across(sheet)
+            try:
+                return [replace(part, place=place) for part in _parts(turned, panels, options)]
+            except NoTableError as error:
+                raise NoTableError(f"{place}{error}") from None
     if not panels:
         raise advice.NoAgesError(
-            "it is not a life table: it has no ages. If one column does hold them, name it with "
-            f"columns={{'age': …}}. {advice.PLAIN_WAY}"
+            f"{advice.ages_across(sheet)}it is not a life table: it has no ages. If one column "
+            f"does hold them, name it with columns={{'age': …}}. Otherwise: {PLAIN_WAY}"
         )
-    parts = [
-        part for age, own in panels.items() for part in _Panel(sheet, age, own, options).tidy()
-    ]
+    return _parts(sheet, panels, options)
+
+
+def _parts(sheet: Sheet, panels: dict[int, list[int]], options: Options) -> list[Tidy]:
+    every = [_Panel(sheet, age, own, options) for age, own in panels.items()]
+    # The ages may be printed again at the far edge. And a column named by place lies in one panel.
+    named = {at - 1 for at in options.quantities.values() if isinstance(at, int)}
+    used = [panel for panel in every if panel.blocks and named <= set(panel.positions)]
+    parts = [part for panel in used or every for part in panel.tidy()]
+    if not parts:
+        raise NoTableError(
+            f"it is not a life table: none of its columns is understood. {PLAIN_WAY}"
+        )
     texts = {text for row in sheet.rows for text in row if " " in text}
     if any(map(words.counts_age_at_year_end, texts)):
         return [replace(part, year_end=True) for part in parts]
@@ -85,6 +99,7 @@ class _Panel:
                 grid = Grid.of(block, labels, others)
             owners = self._owners(grid, roles, keys, context, indicator)
             context, indicator = owners.values[owners.codes[-1]]
+            owners = self._with_further_keys(owners, grid, [k for k in others if k not in numeric])
             used = {column.position for column in columns}
             unused = {self._name(k): own for k, own in grid.cells.items() if k not in used}
             for whose, own in self._tables_side_by_side(owners, columns, "sex" in roles):
@@ -109,6 +124,18 @@ class _Panel:
             return above.told(said, own, self.options), said.get("quantity", indicator)
 
         return Coded.together(columns, len(grid.line)).map(owner)
+
+    def _with_further_keys(self, owners: Coded, grid: Grid, positions: list[int]) -> Coded:
+        """Text that is the same all through each table, but not in all tables, says whose it is."""
+        for k in positions if len(owners.values) > 1 else ():
+            name, texts = self._key_name(k, k), Coded.of(grid.cells[k])
+            pairs = Coded.together([owners, texts], len(grid.line)).values
+            is_key = len(pairs) == len(owners.values) and not words.is_a_remark(name)
+            if is_key and len(texts.values) > 1 and all(map(_is_a_name, texts.values)):
+                owners = Coded.together([owners, texts], len(grid.line)).map(
+                    partial(_with_key, name)
+                )
+        return owners
 
     def _tables_side_by_side(
         self, owners: Coded, columns: list[Column], has_sex_column: bool
@@ -209,7 +236,9 @@ class _Panel:
         is_coded = {text.casefold() for text in held} <= set(self.options.sex_codes)
         if is_coded and not any(map(words.quantity_of, above[:1])) and len(held) > 1:
             return "sex"
-        if position > self.age and any(map(is_number, held)):
+        is_flag = all(len(text) == 1 and not words.sex_of(text) for text in held)
+        is_footnote = not self.blocks[0].texts(position)[0]
+        if position > self.age and (is_flag or is_footnote or any(map(is_number, held))):
             return None
         readers = {"sex": words.sex_of, "year": words.period_of, "quantity": words.quantity_of}
         shares = {role: sum(map(bool, map(read, held))) for role, read in readers.items()}
@@ -227,9 +256,9 @@ class _Panel:
                 f"it has no column of numbers {named[min(missing)]!r}; there are {listed}"
             )
         if not named and not self.options.values:
-            advice.refuse_select_table(first, columns)
+            advice.refuse_select_table(first, columns, self.options)
         if not _could_make_a_table(found, is_one_of_two=self.options.expected is not None):
-            raise advice.no_table(first, columns)
+            raise advice.no_table(first, columns, self.options)
         return [column for column in columns if column.quantity]
 
     def _columns_again(self, head: list[Row], numeric: list[int]) -> list[Column]:
@@ -309,6 +338,15 @@ def _disagreement(title: object, sheet: str, answer: str) -> ValueError:
         f"its title says {title}, against its name; say which is right, as in "
         f"sheet={sheet!r}, {answer}"
     )
+
+
+def _is_a_name(text: object) -> bool:
+    return isinstance(text, str) and 0 < len(text) <= LONGEST_LABEL
+
+
+def _with_key(name: str, row: tuple[tuple[Whose, str], str]) -> tuple[Whose, str]:
+    (whose, indicator), text = row
+    return whose._replace(keys=(*whose.keys, (name, text))), indicator
 
 
 def _key(text: str) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lifelib.readers.tidy import words
-from lifelib.readers.tidy.arguments import Options
+from lifelib.readers.tidy.arguments import SOURCES, Options
 from lifelib.readers.tidy.by_age import ByAge
 from lifelib.readers.tidy.numbers import (
     FRACTIONS,
@@ -29,27 +29,24 @@ _TELLING_ROWS = 20
 
 
 def as_they_seem(rows: ByAge, options: Options) -> Numbers:
-    numbers = numbers_of(rows, _roles(rows), options)
+    numbers = numbers_of(rows, _roles(rows, options), options)
     names = [name for name in FRACTIONS if name in numbers.values]
-    scales = {name: options.scale or _scale(numbers, name) for name in names}
-    return _with_vague_rate_settled(divided_by(numbers, scales))
+    scales = {name: options.scale or _scale(numbers, name, options) for name in names}
+    return _with_vague_rate_settled(divided_by(numbers, scales), options)
 
 
-def _roles(rows: ByAge) -> Roles:
+def _roles(rows: ByAge, options: Options) -> Roles:
+    roles = [str(c.quantity) if c.named else _role(c, values, rows) for c, values in rows.columns]
+    usable = [name for name in SOURCES if name != "deaths" or "exposure" in roles]
+    source = next((name for name in usable if name in roles), "deaths")
     found: Roles = {}
-    for column, values in rows.columns:
-        role = str(column.quantity) if column.named else _role(column, values, rows)
+    for role, (column, values) in zip(roles, rows.columns, strict=True):
         if role not in found or np.array_equal(found[role][1], values, equal_nan=True):
             found[role] = column, values
-        elif role not in (
-            "dx",
-            "Lx",
-            "ex",
-        ):  # a column that is only a check is not worth a question
-            raise ValueError(
-                f"{found[role][0]} and {column} both look like {role}; choose one, as in "
-                f"columns={{{role!r}: {column.position + 1}}}"
-            )
+        elif role in ("exposure", "ax") or role == source:  # a mere check is not worth a question
+            alike = [c for c, _ in rows.columns if c.quantity == column.quantity]
+            advice = options.advice(options.naming(**{role: c.position}) for c in alike)
+            raise ValueError(f"{found[role][0]} and {column} both look like {role}. {advice}")
     if "exposure" in found and "dx" in found and "deaths" not in found:
         found["deaths"] = found.pop("dx")
     # A table's own deaths and survivors must not pass for observed counts.
@@ -68,7 +65,7 @@ def _role(column: Column, values: Array, rows: ByAge) -> str:
     if role in ("lx", "Lx"):
         if any(c.quantity in ("lx", "Lx") and _starts_at_a_radix(v) for c, v in rows.columns):
             return "lx" if _starts_at_a_radix(values) else "Lx"
-    elif role == "ex" and np.nanmedian(values) > OLDEST:
+    elif _could_be_people(role, values, rows):
         return "exposure"
     elif role == "px" and _starts_at_a_radix(values) and (np.diff(values) <= 0).all():
         # "Survival probability" may be from the first age, and not over one interval.
@@ -77,11 +74,23 @@ def _role(column: Column, values: Array, rows: ByAge) -> str:
     return role
 
 
+def _could_be_people(role: str, values: Array, rows: ByAge) -> bool:
+    """Ex and Px are also written for a population. On any scale, the px of the young is level."""
+    if role != "px":
+        return bool(role == "ex" and np.nanmedian(values) > OLDEST)
+    young = values[1 : len(values) // 3]
+    is_level = young.size < 2 or np.nanmin(young) > 0.9 * np.nanmax(values)
+    is_counted = any(column.quantity in ("deaths", "dx") for column, _ in rows.columns)
+    return bool(
+        is_counted and np.nanmax(values) > 1 and not is_level and not _starts_at_a_radix(values)
+    )
+
+
 def _starts_at_a_radix(values: Array) -> bool:
     return bool(values[0] > 0 and np.log10(values[0]) % 1 == 0)
 
 
-def _scale(numbers: Numbers, name: str) -> float:
+def _scale(numbers: Numbers, name: str, options: Options) -> float:
     """As the heading says; or as the other columns show; or 1, if the values allow it."""
     values, column = numbers.values[name], numbers.columns[name]
     highest = np.nanmax(values, initial=0)
@@ -97,7 +106,7 @@ def _scale(numbers: Numbers, name: str) -> float:
         return column.title_scale
     if name == "qx" and values[-1] == highest and highest in _SCALES:
         return float(highest)
-    raise unknown_scale(numbers, name)
+    raise unknown_scale(numbers, name, options)
 
 
 def _implied(numbers: Numbers, name: str) -> Array:
@@ -112,7 +121,7 @@ def _implied(numbers: Numbers, name: str) -> Array:
     return {"qx": 1 - living, "px": living, "mx": -np.log(living) / widths}[name]
 
 
-def _with_vague_rate_settled(numbers: Numbers) -> Numbers:
+def _with_vague_rate_settled(numbers: Numbers, options: Options) -> Numbers:
     """A column called a mortality rate may be mx or qx. It is no use as a check."""
     column = numbers.columns.get("mx")
     if not column or column.named or not words.is_rate_or_probability(column.heading):
@@ -120,7 +129,7 @@ def _with_vague_rate_settled(numbers: Numbers) -> Numbers:
     others = {name: values for name, values in numbers.values.items() if name != "mx"}
     if numbers.source != "mx":
         return replace(numbers, values=others)
-    if not _holds_probabilities(numbers):
+    if not _holds_probabilities(numbers, options):
         return numbers
     return replace(
         numbers,
@@ -130,7 +139,7 @@ def _with_vague_rate_settled(numbers: Numbers) -> Numbers:
     )
 
 
-def _holds_probabilities(numbers: Numbers) -> bool:
+def _holds_probabilities(numbers: Numbers, options: Options) -> bool:
     """Whether a column called a mortality rate is qx. If its values cannot tell, ask."""
     values = numbers.values["mx"]
     if values[-1] == 1 or np.nanmax(values) > 1 or numbers.is_open:
@@ -142,6 +151,6 @@ def _holds_probabilities(numbers: Numbers) -> bool:
         return bool(as_qx < as_mx)
     column = numbers.columns["mx"]
     raise ValueError(
-        f"{column} could be probabilities of dying or deaths per person-year; say which, with "
-        f"columns={{'qx': {column.position + 1}}} or columns={{'mx': {column.position + 1}}}"
+        f"{column} could be probabilities of dying or deaths per person-year; say which. "
+        + options.advice(options.naming(**{role: column.position}) for role in ("qx", "mx"))
     )

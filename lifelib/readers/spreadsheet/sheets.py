@@ -27,6 +27,7 @@ _START_LENGTH, _START_ROWS = 200_000, 700
 _MOST_CELLS = 30_000_000
 # Enough of a sheet to tell whether it has rows of numbers.
 _GLANCE_ROWS, _GLANCE_CELLS = 500, 50
+_FEWEST_ROWS = 10
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
 # As in "sex,age,geo\time": keys joined by commas, and then a tab before each year.
@@ -58,6 +59,11 @@ class Sheet:
     @cached_property
     def width(self) -> int:
         return max(map(len, self.rows), default=0)
+
+    @property
+    def has_figures(self) -> bool:
+        """More than a page of notes or contents would have."""
+        return _table_rows(iter(self.rows)) >= _FEWEST_ROWS
 
 
 def cell(row: Row, column: int) -> str:
@@ -261,7 +267,7 @@ def _workbook(raw: bytes, wanted: str | None) -> Iterator[Sheet]:
 def _unpacked(rows: list[Row]) -> list[Row]:
     """Text that a spreadsheet opened without splitting it has a whole line in each row."""
     # A title or two may have been split all the same, and a few rows may be only notes.
-    if len(rows) < 10 or sum(any(row[1:]) for row in rows) > 2:
+    if len(rows) < _FEWEST_ROWS or sum(any(row[1:]) for row in rows) > 2:
         return rows
     try:
         return _rows_of_text("\n".join(" ".join(row).strip() for row in rows))[0]

@@ -109,7 +109,8 @@ def _advice_on_repeats(piece: Piece, ages: list[Age | None], options: Options) -
         chosen.append(best)
     if distinct() < len(rows):
         return ""
-    return f"tell the tables apart with by={[*options.keys, *chosen]!r}"
+    keys = [*options.keys, *chosen]
+    return f"use by= to tell the tables apart. {options.advice([{'by': keys}])}"
 
 
 def check_sequence(ages: list[Age], strays: list[Stray], any_widths: bool) -> None:

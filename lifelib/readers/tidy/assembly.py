@@ -9,6 +9,7 @@ import numpy as np
 from lifelib.readers.tidy.arguments import Options
 from lifelib.readers.tidy.cross_checks import cross_check
 from lifelib.readers.tidy.numbers import Numbers
+from lifelib.readers.tidy.words import symbol_of
 from lifelib.tables import LifeTable, building
 from lifelib.tables.arithmetic import death_rate
 from lifelib.tables.checks import Array, doubts_about_exposure, sorted_columns
@@ -16,6 +17,7 @@ from lifelib.tables.closing import with_open_group
 from lifelib.tables.last_row import decide_end
 from lifelib.tables.life_table import from_schedule, schedule_of
 from lifelib.tables.notes import Note
+from lifelib.tables.plausibility import last_check
 
 # Lx and lx are printed in whole persons. With fewer deaths, that spoils the ax which they imply.
 _FEWEST_DEATHS_FOR_AX = 100
@@ -35,7 +37,8 @@ def build(numbers: Numbers, sex: str | None, options: Options) -> LifeTable:
         table = _from_counts(numbers, sex or "total", options)
     else:
         table = _closed_as_printed(_from_one_column(numbers, sex or "total"), numbers)
-    agreed = cross_check(table, numbers, options)
+    agreed, outvoted = cross_check(table, numbers, options)
+    notes += tuple(outvoted)
     if "deaths" in agreed and np.array_equal(table.age, age):
         table = replace(table, deaths=values["deaths"], exposure=values["exposure"])
 
@@ -44,7 +47,11 @@ def build(numbers: Numbers, sex: str | None, options: Options) -> LifeTable:
     if not agreed:
         check = "with nothing to check it against"
     table = replace(table, sex=sex, notes=(f"Built from {basis}, {check}.", *notes, *table.notes))
-    return table if source == "deaths" or options.groups is None else table.abridged(options.groups)
+    column = numbers.columns[source]
+    table = last_check(table, source, is_sure=column.named or bool(symbol_of(column.heading)))
+    if source == "deaths" or options.groups is None:
+        return table
+    return replace(table.abridged(options.groups), _doubt=table._doubt)
 
 
 def _from_counts(numbers: Numbers, sex: str, options: Options) -> LifeTable:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lifelib.readers.tidy import words
 from lifelib.readers.tidy.ages import Stray, ages_of, check_sequence, end_of, repeated
-from lifelib.readers.tidy.arguments import Options
+from lifelib.readers.tidy.arguments import SOURCES, Options
 from lifelib.readers.tidy.cells import Age, number_of, quoted
 from lifelib.readers.tidy.rows import Column, Piece
 from lifelib.tables.checks import Array
@@ -26,8 +26,12 @@ class ByAge(NamedTuple):
 
 
 def by_age(pieces: list[Piece], options: Options) -> ByAge:
-    read, strays = _series(pieces, options)
+    read, strays, faults = _series(pieces, options)
     notes = [f"Row {line}, {quoted(text)}, is left out, as it is no age." for line, text in strays]
+    notes += [f"A column that is not needed is left out: {fault}." for fault in faults.values()]
+    if needed := _needed([column for column, _ in read]) & faults.keys():
+        raise ValueError(next(fault for column, fault in faults.items() if column in needed))
+    read = [(column, own) for column, own in read if column not in faults]
     are_counts = sorted(str(column.quantity) for column, _ in read) == ["deaths", "exposure"]
     if are_counts and read[0][1].keys() != read[1][1].keys():
         read = _in_shared_groups(read, options)
@@ -42,17 +46,25 @@ def by_age(pieces: list[Piece], options: Options) -> ByAge:
     return ByAge(ages, columns, tuple(notes))
 
 
+def _needed(columns: list[Column]) -> set[Column]:
+    """Those that the table may be built from. The others only serve to check it."""
+    source = next((name for name in SOURCES if any(c.quantity == name for c in columns)), None)
+    kinds = {"deaths", "exposure", "mx", "lx"} if source == "deaths" else {source}
+    return {c for c in columns if c.quantity in {*kinds, "ax"} or c.named or source is None}
+
+
 def _ages_in(series: Series) -> list[Age]:
     return [series[start][0] for start in sorted(series)]
 
 
 def _series(
     pieces: list[Piece], options: Options
-) -> tuple[list[tuple[Column, Series]], list[Stray]]:
+) -> tuple[list[tuple[Column, Series]], list[Stray], dict[Column, str]]:
     """Each quantity by age. A table may go on under one heading, down or across the page."""
     read: dict[tuple[str | None, str, int], tuple[Column, Series]] = {}
     lines: dict[tuple[Column, float], int] = {}
     strays: list[Stray] = []
+    faults: dict[Column, str] = {}
     for piece in pieces:
         (ages, more), tidy = ages_of(piece, options), piece.tidy
         strays += [stray for stray in more if stray not in strays]
@@ -71,13 +83,14 @@ def _series(
                 try:
                     value = cell if type(cell) is float else number_of(cell, tidy.decimal or ".")
                 except ValueError as error:
-                    raise ValueError(f"row {line}, under {column}: {error}") from None
+                    faults.setdefault(column, f"row {line}, under {column}: {error}")
+                    continue
                 own[age.start] = age._replace(wording=""), value
             key = column.quantity, column.heading, 0
             if key in read and not own.keys().isdisjoint(read[key][1]):
                 key = column.quantity, column.heading, len(read)
             read.setdefault(key, (column, {}))[1].update(own)
-    return list(read.values()), strays
+    return list(read.values()), strays, faults
 
 
 def _in_shared_groups(

@@ -174,7 +174,7 @@ def decimal_mark(counts: Iterable[str], fractions: Iterable[str]) -> str:
                     proof.setdefault(marks, cell)
                 elif marks:
                     doubtful.setdefault(is_count, cell)
-    advice = "say which is the decimal mark with decimal='.' or decimal=','"
+    advice = "use decimal= to say which is the decimal mark"
     if len(proof) == 2:
         raise ValueError(f"it has both {quoted(proof['.'])} and {quoted(proof[','])}; {advice}")
     if proof:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -36,7 +37,7 @@ def entries_of(
                 abridged=bool(np.ptp(own) >= len(set(own.tolist()))),
                 source=source,
                 problem=whose.problem and pieces[0].tidy.place + whose.problem,
-                build=partial(_table, pieces, settle, whose.sex, options),
+                build=partial(_table, pieces, settle, whose, options),
             )
     return entries
 
@@ -44,8 +45,10 @@ def entries_of(
 def collection(entries: Iterable[tuple[str, Entry]]) -> TableCollection:
     """By the name of their population. If no table at all can be built, say so at once."""
     by_name, named = defaultdict(list), list(entries)
-    if not any(isinstance(entry.outcome, LifeTable) for _, entry in named):
+    first = next((pair for pair in named if isinstance(pair[1].outcome, LifeTable)), None)
+    if first is None:
         raise ValueError(named[0][1].outcome if named else "it has no rows with ages")
+    Population(first[0], first[0], list).warn_of_doubt(first[1])
     for name, entry in named:
         by_name[name].append(entry)
     return TableCollection(Population(name, name, own.copy) for name, own in by_name.items())
@@ -56,12 +59,12 @@ def _starts(part: Tidy) -> np.ndarray:
     return np.array([age.start if age else -1 for age in ages], np.float32)[part.label.codes]
 
 
-def _table(pieces: list[Piece], settle: Settle, sex: str | None, options: Options) -> LifeTable:
-    first = pieces[0].tidy
+def _table(pieces: list[Piece], settle: Settle, whose: Whose, options: Options) -> LifeTable:
+    first, options = pieces[0].tidy, replace(options, about=whose)
     try:
         numbers = settle(by_age(pieces, options), options)
         if options.basis == "year-end" or (options.basis is None and first.year_end):
             numbers = at_exact_ages(numbers)
-        return build(numbers, sex, options)
+        return build(numbers, whose.sex, options)
     except ValueError as error:
         raise ValueError(f"{first.place}{error}") from None

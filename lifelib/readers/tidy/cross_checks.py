@@ -6,10 +6,7 @@ from lifelib.readers.tidy.arguments import Options
 from lifelib.readers.tidy.numbers import Numbers
 from lifelib.tables import LifeTable
 from lifelib.tables.checks import Array
-from lifelib.tables.closing import OLDEST_MEAN_AGE
 
-# The worst famines on record gave about 5 years.
-_SHORTEST_MEAN_LIFE = 1
 # The share by which qx may be out. From a rate it is more, as the publisher's ax may not be ours.
 _QX_ROOM, _QX_ROOM_FROM_RATES = 0.02, 0.1
 # So may mx be, until half die in a row. After that it depends too much on ax to be compared.
@@ -20,37 +17,39 @@ _EX_ROOM, _FEW_LEFT = 0.5, 0.1
 _DEATHS_ROOM = (0.8, 1.25)
 
 
-def cross_check(table: LifeTable, numbers: Numbers, options: Options) -> list[str]:
-    """Raise if any column disagrees. Gives the names of those that agree."""
+def cross_check(
+    table: LifeTable, numbers: Numbers, options: Options
+) -> tuple[list[str], list[str]]:
+    """The names of the columns that agree, and a note on any that is outvoted. Otherwise raise."""
     count, source = min(len(table.age) - 1, len(numbers.age)), numbers.source
     given = {name: column[:count] for name, column in numbers.values.items()}
     others = set(given) - {source, "exposure", "Lx", "ax"}
-    is_regrouped = not np.array_equal(table.age[:count], numbers.age[:count])
-    agreed = []
-    if others and not is_regrouped:
-        for name, (ours, room) in _expected(table, numbers, count).items():
-            if name not in others:
-                continue
-            if (wrong := np.abs(given[name] - ours) > room + _rounding(numbers.values[name])).any():
-                row, main = int(np.argmax(wrong)), numbers.columns[source]
-                raise ValueError(
-                    f"its columns disagree: at age {table.age[row]:g}, {numbers.columns[name]} is "
-                    f"{given[name][row]:.6g}, but {main} implies {ours[row]:.6g}. Correct the "
-                    "file, give scale=, or use one column alone, as in "
-                    f"{options.naming(source, main.position)}"
-                )
+    if not others or not np.array_equal(table.age[:count], numbers.age[:count]):
+        return [], []
+    agreed, faults = [], {}
+    for name, (ours, room) in _expected(table, numbers, count).items():
+        if name not in others:
+            continue
+        if (wrong := np.abs(given[name] - ours) > room + _rounding(numbers.values[name])).any():
+            row = int(np.argmax(wrong))
+            faults[name] = (
+                f"at age {table.age[row]:g}, {numbers.columns[name]} is {given[name][row]:.6g}, "
+                f"but {numbers.columns[source]} implies {ours[row]:.6g}"
+            )
+        else:
             agreed.append(name)
-        if "deaths" in others:
-            least, most = np.multiply(_DEATHS_ROOM, given["exposure"] @ table.mx[:count])
-            if least < given["deaths"].sum() < most:
-                agreed.append("deaths")
-    if table.age[0] == 0 and not _SHORTEST_MEAN_LIFE < table.ex[0] < OLDEST_MEAN_AGE:
-        columns = "other columns" if options.is_frame else "columns="
+    # Rates and life expectancy are too blunt a check to outvote another column.
+    if faults and not (len(faults) == 1 and set(agreed) - {"ex", "mx"}):
+        alone = (options.naming(**{n: numbers.columns[n].position}) for n in (source, *faults))
         raise ValueError(
-            f"it gives a life expectancy of {table.ex[0]:,.1f}, which no human population has. "
-            f"Check that no ages are left out, and give scale= or {columns} if they were misread"
+            f"its columns disagree: {next(iter(faults.values()))}. Correct the file, or use one "
+            f"column alone. {'' if options.is_frame else options.advice(alone)}"
         )
-    return agreed
+    if "deaths" in others:
+        least, most = np.multiply(_DEATHS_ROOM, given["exposure"] @ table.mx[:count])
+        if least < given["deaths"].sum() < most:
+            agreed.append("deaths")
+    return agreed, [f"One column disagrees with the rest: {fault}." for fault in faults.values()]
 
 
 @np.errstate(all="ignore")

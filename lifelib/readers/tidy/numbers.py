@@ -7,7 +7,7 @@ import numpy as np
 
 from lifelib.readers.tidy import words
 from lifelib.readers.tidy.ages import end_of, refuse_missing_rows
-from lifelib.readers.tidy.arguments import Options
+from lifelib.readers.tidy.arguments import SOURCES, Options
 from lifelib.readers.tidy.by_age import ByAge
 from lifelib.readers.tidy.rows import Column
 from lifelib.tables.checks import Array, refuse
@@ -17,8 +17,8 @@ COUNTS = ("lx", "Lx", "dx", "Tx", "deaths", "exposure")
 FRACTIONS = ("qx", "px", "mx")
 # Values may stop from this age on because nobody is left. Lower down, they are missing.
 OLD_AGE = 80
-# The first of these that a file has is the one that the table is built from.
-_SOURCES = ("qx", "px", "deaths", "mx", "lx")
+# A column with this many blanks at its top is for older people, such as pensioners.
+_FEWEST_BLANKS = 10
 
 Roles = dict[str, tuple[Column, Array]]
 
@@ -34,7 +34,7 @@ class Numbers:
 
     @property
     def source(self) -> str:
-        return next(name for name in _SOURCES if name in self.values)
+        return next(name for name in SOURCES if name in self.values)
 
     @property
     def is_open(self) -> bool:
@@ -48,14 +48,14 @@ def as_named(rows: ByAge, options: Options) -> Numbers:
     scales = {name: options.scale or 1 for name in FRACTIONS if name in numbers.values}
     for name in scales:
         if not (options.scale or could_be_fractions(numbers, name)):
-            raise unknown_scale(numbers, name)
+            raise unknown_scale(numbers, name, options)
     return divided_by(numbers, scales)
 
 
 def numbers_of(rows: ByAge, roles: Roles, options: Options) -> Numbers:
     if not {"deaths", "exposure"} <= set(roles):  # one is no use without the other
         roles = {role: pair for role, pair in roles.items() if role not in ("deaths", "exposure")}
-    _refuse_unusable(rows, roles)
+    _refuse_unusable(rows, roles, options)
     numbers = Numbers(
         np.array([age.start for age in rows.ages], dtype=float),
         end_of(rows.ages, options.open_ended),
@@ -65,7 +65,13 @@ def numbers_of(rows: ByAge, roles: Roles, options: Options) -> Numbers:
     )
     if numbers.source != "lx":  # survivors are right whichever ages are given
         refuse_missing_rows(rows.ages)
-    return _without_blank_top(numbers, rows, options)
+    numbers = _without_blank_top(numbers, rows, options)
+    first = int(np.isnan(numbers.values[numbers.source]).argmin())
+    if first < _FEWEST_BLANKS or not numbers.columns[numbers.source].named or options.is_frame:
+        return numbers
+    values = {name: column[first:] for name, column in numbers.values.items()}
+    note = f"There is no {numbers.source} below age {numbers.age[first]:g}."
+    return replace(numbers, age=numbers.age[first:], values=values, notes=(*numbers.notes, note))
 
 
 def could_be_fractions(numbers: Numbers, name: str) -> bool:
@@ -75,10 +81,11 @@ def could_be_fractions(numbers: Numbers, name: str) -> bool:
     return bool(highest <= 1 or (name == "mx" and highest < 10 and np.nanmedian(values) < 0.5))
 
 
-def unknown_scale(numbers: Numbers, name: str) -> ValueError:
+def unknown_scale(numbers: Numbers, name: str, options: Options) -> ValueError:
     return ValueError(
         f"{name} in {numbers.columns[name]} goes up to {np.nanmax(numbers.values[name]):,.6g}, and "
-        "nothing says per how many; give scale=1000 or scale=100000, or correct the value"
+        "nothing says per how many; give scale= or correct the value. "
+        + options.advice({"scale": scale} for scale in (100, 1000, 10_000, 100_000, 1_000_000))
     )
 
 
@@ -90,13 +97,11 @@ def divided_by(numbers: Numbers, scales: dict[str, float]) -> Numbers:
     return replace(numbers, values=values, notes=notes)
 
 
-def _refuse_unusable(rows: ByAge, roles: Roles) -> None:
-    if not set(roles) & set(_SOURCES):
+def _refuse_unusable(rows: ByAge, roles: Roles, options: Options) -> None:
+    if not set(roles) & set(SOURCES):
         listed = ", ".join(str(column) for column, _ in rows.columns) or "blanks"
-        if lived := [column.position + 1 for column, _ in rows.columns if column.quantity == "Lx"]:
-            listed += (
-                f". Lx is person-years; if it holds survivors, say columns={{'lx': {lived[0]}}}"
-            )
+        if lived := [options.naming(lx=c.position) for c, _ in rows.columns if c.quantity == "Lx"]:
+            listed += f". Lx is person-years, but may hold survivors. {options.advice(lived)}"
         raise ValueError(
             "it is not a life table: it needs values of qx, mx or lx, or deaths with exposure for "
             f"the same year, sex and place, and has only {listed}"

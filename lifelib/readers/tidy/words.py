@@ -22,7 +22,7 @@ _LETTERS = {
 }  # fmt: skip
 _UNCERTAINTY = re.compile(
     r"\b(error|margin|m e|s e|lower|upper|confidence|ci|se|sd|variance|log|ln|logit|change|ratio"
-    r"|prospettive|prospective|cumulative (prob|death)\w*"
+    r"|prospettive|prospective|contingent|cumulative (prob|death)\w*"
     r"|(fertility|birth|growth|interest|discount) rates?)\b"
 )
 # The first match wins.
@@ -114,7 +114,7 @@ def symbol_of(text: str) -> str | None:
 def quantity_of(text: str) -> str | None:
     """'lx' and 'Lx' are as written, for now: the numbers have the last word."""
     words = _spaced(text)
-    if symbol := symbol_of(text):
+    if (symbol := symbol_of(text)) and not (symbol in "pP" and "population" in words):
         found = "Lx" if symbol[-1] == "L" or symbol == "nl" else _LETTERS.get(symbol[-1].lower())
     elif found := next((q for q, phrase in _PHRASES.items() if re.search(phrase, words)), None):
         found = "Lx" if found == "exposure" and "lived" in words else found
@@ -213,6 +213,11 @@ def is_only_a_label(text: str) -> bool:
     text = _YEARS.sub(" ", re.sub(r"^X(?=\d{4})", "", plain(text[:_LONGEST])))  # R writes X2021
     rest = re.sub(rf"\b({'|'.join(_SEXES.values())})\b|[\d,]", "", _spaced(text)).strip()
     return rest in ("", "value", "obs value", "valeur", "wert", "valor", "sexe", *_SHORT_SEXES)
+
+
+def is_a_remark(heading: str) -> bool:
+    """Such a column may change from year to year within one population."""
+    return bool(re.search(r"status|flag|note|source|quality|method", _spaced(heading)))
 
 
 def is_not_an_age_group(text: str) -> bool:
