@@ -10,6 +10,7 @@ import pytest
 
 import lifelib as ll
 from lifelib.cli import main
+from lifelib.cli.choosing import in_flags
 from lifelib.display import Upload, show_table
 
 MEN = ll.load("australia").get(year=2006, sex="male")
@@ -147,3 +148,9 @@ def test_the_upload_button():
     send("a.csv", ll.to_csv(MEN.to_frame()).encode())
     assert f"{MEN.ex[0]:.2f}" in result.value and upload.path.name == "a.csv"
     upload._folder.cleanup()
+
+
+def test_advice_becomes_flags_but_a_call_of_from_frame_stays_python():
+    call = "ll.from_frame(frame.melt(['a']), by=['a'], qx='value')"
+    said = in_flags(f"by=['a']; call {call}, or sex={{'two words': 'male'}}")
+    assert said == f"--by a; call {call}, or --sex-code 'two words=male'"

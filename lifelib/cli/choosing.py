@@ -106,8 +106,12 @@ def in_flags(message: str) -> str:
         items = [f"{k}={v}" for k, v in given.items()] if isinstance(given, dict) else given
         return " ".join(f"{_REPEATED[match[1]]} {shlex.quote(str(item))}" for item in items)
 
-    message, python, call = message.partition(". Or load it with pandas")
-    message = re.sub(r"\b(columns|sex|by)=(\{'?\w+'?: [^{}]+\}|\[[^][]+\])", repeated, message)
+    # A call of from_frame is Python even for a shell user.
+    if call := re.search(r"ll\.from_frame\(.*?'\)", message):
+        return in_flags(message[: call.start()]) + call[0] + in_flags(message[call.end() :])
+    message = re.sub(
+        r"\b(columns|sex|by)=(\{(?:\d+|'[^']+'): [^{}]+\}|\[[^][]+\])", repeated, message
+    )
     for argument, flag in {
         r"year=\(first, last\)": "--year FIRST-LAST",
         r"open_ended=True or False": "--last-row open or closed",
@@ -120,7 +124,7 @@ def in_flags(message: str) -> str:
         r"choose with ([^=:]+)=:": r"choose with --key \1=VALUE:",
     }.items():
         message = re.sub(argument, flag, message)
-    return message + python + call
+    return message
 
 
 def chosen_table(options: argparse.Namespace) -> ll.LifeTable:

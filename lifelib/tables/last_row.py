@@ -59,7 +59,8 @@ def decide_end(
         )
         return one_more_row(age), (Note(note, age[-1]),)
     if mx[-1] > 0:
-        refuse_if_absurd(age[-1], 1 / mx[-1], ", or say open_ended=True")
+        is_childhood = age[0] == 0 and not is_constant(mx)  # which no open group could mend
+        refuse_if_absurd(age[-1], 1 / mx[-1], "" if is_childhood else ", or say open_ended=True")
     return math.inf, ()
 
 
