@@ -184,9 +184,8 @@ class Forecast:
             rng, passing = np.random.default_rng(self._seed), passing_share(history.chance)
             index = random_walk.random_future(self._past, h, passing, rng)
             error = index - random_walk.best_guess(self._past, h)
-            error /= np.maximum(
-                random_walk.standard_error_with_chance(self._past, h, passing), 1e-12
-            )
+            usual = random_walk.standard_error_with_chance(self._past, h, passing)
+            error /= np.maximum(usual, 1e-12)
             rates = self._model.rates(index) * self._scatter.random_future(h, error, rng)
         rates = np.minimum(rates, np.maximum(history.start[0], _HIGHEST_RATE))
         for row, year in enumerate(years.tolist()):

@@ -124,3 +124,14 @@ def test_ages_across_the_top_get_a_call_that_works(read):
     call = str(refusal.value).partition("and call ")[2].partition(", or with")[0]
     tables = eval(call, {"ll": ll, "frame": frame})
     assert tables.get(Area="Bb").qx == pytest.approx(MEN.qx)
+
+
+def test_a_sheet_that_is_not_understood_is_listed_and_is_in_nobodys_way(read):
+    odd = [["age", "aaa"], *enumerate(MEN.qx.tolist())]
+    good = [["age", "qx"], *odd[1:]]
+    tables = read({"Notes": [["Made by an office"]], "Odd": odd, "Good": good}, "a.xlsx")
+    assert tables.get().qx == pytest.approx(MEN.qx)
+    (problem,) = tables.to_frame()["problem"].dropna()
+    assert problem.startswith("sheet 'Odd': no heading is understood")
+    with pytest.raises(ValueError, match=r"'One'.* with columns=.* Nor can \['Two'\] be read"):
+        read({"One": odd, "Two": odd}, "b.xlsx")

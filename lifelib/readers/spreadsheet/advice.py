@@ -38,8 +38,9 @@ def ages_across(sheet: Sheet) -> str:
             labels = [text for text in row if text and not age_of(text)]
             return (
                 f"its ages run across row {line}. If each row below is a table, load it with "
-                f"pandas from that row on, and call ll.from_frame(frame.melt({labels}, var_name='age'), by={labels}, "
-                "qx='value'), or with mx= or lx=. Turned on its side, "
+                "pandas from that row on, and call "
+                f"ll.from_frame(frame.melt({labels}, var_name='age'), by={labels}, qx='value'), "
+                "or with mx= or lx=. Turned on its side, "
             )
     return ""
 

@@ -92,11 +92,8 @@ def _failed(
     sheet: str, why: ValueError, population: str | None, source: str
 ) -> tuple[str, str, Entry]:
     """A sheet that is named for a year or a sex belongs to the same population as the others."""
-    period, sex, is_aside = (
-        words.period_of(sheet),
-        words.sex_of(sheet),
-        isinstance(why, NoTableError),
-    )
+    period, sex = words.period_of(sheet), words.sex_of(sheet)
+    is_aside = isinstance(why, NoTableError)
     entry = Entry(
         period=period, sex=sex, source=source, problem=str(why), build=partial(_fail, str(why)),
         is_aside=is_aside,
@@ -108,7 +105,7 @@ def _failed(
 def _sheets_of(file: TextFile, options: Options) -> list[Outcome]:
     """All but those of mere words. If none has a table, the nearest miss is raised."""
     outcomes: list[Outcome] = []
-    of_words: list[Outcome] = []
+    misses: list[tuple[int, str, str]] = []
     for sheet in sheets_of(file, options):
         place = f"sheet {quoted(sheet.name)}: " if sheet.name else ""
         # Trying out advice on every sheet of a workbook would be slow.
@@ -117,17 +114,21 @@ def _sheets_of(file: TextFile, options: Options) -> list[Outcome]:
             parts = _parts(file, sheet, own)
             outcomes.append((sheet.name, [replace(p, place=place + p.place) for p in parts]))
         except ValueError as error:
-            is_words = isinstance(error, NoAgesError) and not sheet.has_figures
-            (of_words if is_words else outcomes).append(
-                (sheet.name, type(error)(f"{place}{error}"))
-            )
+            distance = isinstance(error, NoTableError) + isinstance(error, NoAgesError)
+            misses.append((distance, sheet.name, f"{place}{error}"))
+            if sheet.has_figures or not isinstance(error, NoAgesError):
+                kind = NoTableError if distance else ValueError
+                outcomes.append((sheet.name, kind(f"{place}{error}")))
     if any(isinstance(parts, list) for _, parts in outcomes):
         return outcomes
-    misses = sorted(outcomes + of_words, key=lambda pair: type(pair[1]).__mro__.index(ValueError))
-    name, why = misses[0] if misses else ("", ValueError("it is empty"))
-    if name and not options.sheet and options.adviser and not isinstance(why, NoAgesError):
-        return _sheets_of(file, replace(options, sheet=name))  # for the advice
-    raise ValueError(why)
+    distance, name, why = min(misses, key=lambda miss: miss[0], default=(0, "", "it is empty"))
+    if name and not options.sheet and options.adviser and distance < 2:
+        try:
+            _sheets_of(file, replace(options, sheet=name))
+        except ValueError as advised:
+            why = str(advised)
+    others = [other for other, _ in outcomes if other != name]
+    raise ValueError(f"{why}. Nor can {others} be read; sheet= says why" if others else why)
 
 
 def _parts(file: TextFile, sheet: Sheet, options: Options) -> list[Tidy]:
