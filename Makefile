@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 MARKING := .venv/.marking
 
-.PHONY: book page test lint check
+.PHONY: book page test test-all lint check
 
 book: $(INSTALLED)
 	$(BIN)/lifelib build
@@ -12,6 +12,9 @@ page: $(INSTALLED)
 	$(BIN)/lifelib build --page "$(PAGE)"
 
 test: $(MARKING)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup -m "not exhaustive"
+
+test-all: $(MARKING)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup
 
 check: lint

@@ -17,6 +17,30 @@ FOLDERS = {
 }
 
 
+# `make test` must fit in half an hour, so it leaves these to `make test-all`.
+EXHAUSTIVE = {
+    "test_a_sample_of_hmd_tables",
+    "test_every_law_fits_every_bundled_table",
+    "test_80_percent_intervals_cover_75_to_85_percent",
+    "test_one_page_is_rebuilt_and_the_others_are_not_run",
+}
+# It runs these on a few pages, which between them have every kind of element.
+ON_A_FEW_PAGES = {
+    "test_a_page_in_dark_mode",
+    "test_axe_finds_nothing_serious_in_our_content",
+    "test_every_control_works_by_keyboard_and_agrees_with_python",
+}
+FEW_PAGES = {"welcome", "09-your-own-table", "replication/03-lin", "scoreboard"}
+
+
+def is_exhaustive(item):
+    name = getattr(item, "originalname", item.name)
+    given = item.callspec.params if hasattr(item, "callspec") else {}
+    if name in ON_A_FEW_PAGES:
+        return given["name"] not in FEW_PAGES
+    return name in EXHAUSTIVE or given.get("edition") == "hmd"  # a second build of the site
+
+
 def pytest_configure():
     # Workers inherit this. Spare threads gain nothing on small matrices, and fight for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -37,6 +61,8 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group(group))
         if group in ("site", None):
             item.add_marker(pytest.mark.slow)
+        if is_exhaustive(item):
+            item.add_marker(pytest.mark.exhaustive)
     # The longest group goes first. The single tests go last, so that both workers end together.
     items.sort(key=lambda item: {"site": 0, None: 2}.get(group_of(item), 1))
 
