@@ -27,6 +27,7 @@ EXHAUSTIVE = {
 # It runs these on a few pages, which between them have every kind of element.
 ON_A_FEW_PAGES = {
     "test_a_page_in_dark_mode",
+    "test_every_box_gives_its_notebooks_verdicts",
     "test_axe_finds_nothing_serious_in_our_content",
     "test_every_control_works_by_keyboard_and_agrees_with_python",
 }
