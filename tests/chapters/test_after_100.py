@@ -37,7 +37,8 @@ def test_among_the_leaders_the_first_age_matters_more_than_the_law(c):
     assert medians.loc[["logistic", "gamma-gompertz-makeham"]].max(axis=None) < 2.3
     assert (medians.loc[["gompertz", "makeham"]] > 10 * medians.min()).all(axis=None)
     assert medians[60].idxmax() == medians[85].idxmin() == "log-quadratic"
-    assert c.leaders.gt(2.4).mean().min() > 0.3 and round(stats.chi2.isf(0.01, 9) / 9, 1) == 2.4
+    assert (c.leaders.gt(2.4).mean() > 1 / 3).tolist() == [True, True, False]
+    assert c.leaders.gt(2.4).sum().min() == 11 and round(stats.chi2.isf(0.01, 9) / 9, 1) == 2.4
     recipes = c.recipes.median()
     assert recipes[c.leaders.columns].max() < 2.5 and recipes["lin"] > 4 * recipes["logistic"]
 

@@ -72,7 +72,7 @@ def test_rates_that_are_called_probabilities_get_a_warning(samples):
 def test_a_column_that_is_not_needed_is_left_out_with_a_note(samples):
     tables = ll.read(samples / "awkward/peru_regions.xlsx", by=["Departamento"])
     table = tables.get(Departamento="Amazonas", year=1997, sex="male")
-    # It prints 65.8, but its qx has only three decimals.
+    # This misses the printed 65.8 by more than the aim of 0.1. Its qx has only three decimals.
     assert table.ex[0] == pytest.approx(65.69, abs=0.01) and "'P(x,x+5)'" in table.notes[1]
 
 
