@@ -65,7 +65,7 @@ class Population:
 
     def label(self, entry: Entry) -> str:
         whose = describe(self.code, entry.period, entry.sex, entry.cohort, entry.keys)
-        return whose or str(entry.source)
+        return whose or entry.source or "the table"
 
     def warn_of_doubt(self, entry: Entry) -> None:
         if isinstance(table := entry.outcome, LifeTable) and table._doubt:

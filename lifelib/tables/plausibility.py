@@ -15,7 +15,7 @@ import numpy as np
 from lifelib.tables import building
 from lifelib.tables.arithmetic import Schedule
 from lifelib.tables.checks import Array
-from lifelib.tables.closing import OLDEST_MEAN_AGE, is_constant
+from lifelib.tables.closing import OLDEST_MEAN_AGE
 from lifelib.tables.life_table import LifeTable, from_schedule
 
 # Death rates at these ages. Between them the limits follow a straight line on a log scale.
@@ -35,6 +35,8 @@ _BANDS = np.array([0, 15, 50, 80, 100])
 _STANDARD_ERRORS = 3
 # The worst famines on record gave a life expectancy of about 5 years.
 _SHORTEST_MEAN_LIFE = 1
+# Even at those lowest rates, people who reach this age die before 100 on average.
+_OLD_AGE = 85
 # The trend of the young says nothing of old age, so a table should not stop below this age.
 _YOUNGEST_END = 40
 # A rate that is the same at all ages is an exercise, and no slip, unless it is higher than this.
@@ -47,23 +49,25 @@ def last_check(table: LifeTable, source: str, is_sure: bool = True) -> LifeTable
 
     `source` is the column that it was built from, and `is_sure` is false if that was a guess.
     """
-    if table.age[0] == 0 and not _SHORTEST_MEAN_LIFE < table.ex[0] < OLDEST_MEAN_AGE:
+    stops_young = (table.closed_from or math.inf) < _YOUNGEST_END
+    is_impossible = table.age[0] == 0 and not _SHORTEST_MEAN_LIFE < table.ex[0] < OLDEST_MEAN_AGE
+    if stops_young and (is_impossible or (source == "mx" and not is_sure)):
+        raise ValueError(f"it is not a whole life table: it stops at age {table.closed_from:g}")
+    if is_impossible:
         raise ValueError(
             f"it gives a life expectancy of {table.ex[0]:,.1f}, which no human population has. "
             + _alternatives(table, source)
         )
     # In wide groups, mistaking mx for qx changes the rates fivefold, but they may still be human.
     could_be_swapped = source in ("qx", "mx") and np.median(np.diff(table.age)) > 1
-    if odd := oddity(table):
+    if stops_young:
+        doubt = f"The data stop at age {table.closed_from:g}, so life expectancy is only a guess."
+    elif odd := oddity(table):
         doubt = f"These may not be human death rates: {odd}. {_alternatives(table, source)}"
     elif could_be_swapped and (odd := oddity(table, strict=True)):
         if not any(_other_readings(table, source, scales=())):
             return table
         doubt = f"These are unlike any country's rates: {odd}. {_alternatives(table, source)}"
-    elif (table.closed_from or math.inf) < _YOUNGEST_END:
-        doubt = f"The data stop at age {table.closed_from:g}, so life expectancy is only a guess."
-        if not is_sure and source == "mx":
-            raise ValueError(f"it is not a whole life table: it stops at age {table.closed_from:g}")
     else:
         return table
     return replace(table, notes=(*table.notes, doubt), _doubt=doubt)
@@ -71,7 +75,7 @@ def last_check(table: LifeTable, source: str, is_sure: bool = True) -> LifeTable
 
 def oddity(table: LifeTable, strict: bool = False) -> str | None:
     """What lies beyond the limits: those for any people or, if `strict`, for a country."""
-    if is_constant(table.mx) and table.mx[0] <= _HIGHEST_CONSTANT:
+    if np.allclose(table.mx, table.mx[0], atol=0) and table.mx[0] <= _HIGHEST_CONSTANT:
         return None
     rows = np.searchsorted(table.age[:-1], min(table.closed_from or math.inf, _BANDS[-1]))
     deaths, people, room = table.dx, table.Lx, 0
@@ -88,7 +92,7 @@ def oddity(table: LifeTable, strict: bool = False) -> str | None:
     too_low = (died < fewest - room * np.sqrt(fewest)) & ((died > 0) | (_BANDS[:-1] >= 50))
     too_high = died > most + room * np.sqrt(most)
     if not (odd := np.flatnonzero(too_low | too_high)).size:
-        return None
+        return _odd_ending(table)
     band = odd[-1]
     inside = table.age[:rows][bands[band] > 0]
     rate = died[band] / (bands[band] @ people[:rows])
@@ -96,6 +100,14 @@ def oddity(table: LifeTable, strict: bool = False) -> str | None:
         f"the rate at ages {inside[0]:g}–{inside[-1]:g} is {rate:.2g}, which is too "
         f"{'low' if too_low[band] else 'high'}, and {expectancy_in_words(table)}"
     )
+
+
+def _odd_ending(table: LifeTable) -> str | None:
+    """The bands leave out the open group, but its fault shows in life expectancy in old age."""
+    row = np.searchsorted(table.age, _OLD_AGE, side="right") - 1
+    if row < 0 or table.age[row] + table.ex[row] < OLDEST_MEAN_AGE:
+        return None
+    return f"those who reach {table.age[row]:g} live {table.ex[row]:,.1f} years more"
 
 
 def expectancy_in_words(table: LifeTable) -> str:
@@ -138,6 +150,9 @@ def _readings(
     age, mx, qx = table.age[given], table.mx[given], table.qx[given]
     as_rates = partial(building.from_rates, age, end=end, sex=sex)
     as_probabilities = partial(building.from_probabilities, age, end=None, sex=sex)
+    if source in ("deaths", "mx") and end == math.inf:
+        last_end = 2 * age[-1] - age[-2]
+        yield "If the last row is not an open group", partial(as_rates, mx, end=last_end)
     if source == "deaths" and table.deaths is not None and table.exposure is not None:
         deaths, exposure = table.deaths[given], table.exposure[given]
         yield "If the deaths are survivors, lx", partial(building.from_survivors, age, deaths, sex)

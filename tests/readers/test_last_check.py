@@ -44,6 +44,26 @@ def test_an_impossible_life_expectancy_is_refused_with_the_reading_that_works():
         ll.from_frame(WIDE.assign(p=1 - WIDE["qx"])[:-1], qx="p", sex="male")
 
 
+@pytest.mark.parametrize(
+    ("frame", "said", "odd"),
+    [
+        # It falls with age, so it is closed with a constant hazard.
+        (SINGLE[1:85], {"qx": "lx", "scale": 1e8}, "too low"),
+        (SINGLE[20:].assign(q=MEN.qx[20:].clip(max=0.2) / 100), {"qx": "q"}, "100 times as high"),
+        (SINGLE[20:70].assign(q=MEN.qx[20:70].clip(max=0.004)), {"qx": "q"}, "who reach 70"),
+        (SINGLE[:75], {"mx": "mx", "open_ended": True}, "not an open group, life expectancy is 7"),
+    ],
+)
+def test_the_way_that_a_table_ends_is_checked_and_excuses_nothing(frame, said, odd):
+    with pytest.warns(UserWarning, match=f"^the table: These may not be human.*{odd}"):
+        ll.from_frame(frame, **said)
+
+
+def test_one_rate_at_all_ages_is_an_exercise():
+    table = ll.from_frame(pd.DataFrame({"age": range(50), "mx": 0.02}), mx="mx").get()
+    assert table.ex[0] == pytest.approx(50, abs=0.01)
+
+
 def test_a_later_table_is_doubted_whenever_it_is_taken():
     frame = pd.concat([WIDE.assign(year=2000), WIDE.assign(year=2001, qx=WIDE["mx"])])
     tables = ll.from_frame(frame, qx="qx", year="year", sex="male")
