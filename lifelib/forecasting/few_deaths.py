@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lifelib.fitting.sample import Flags
-from lifelib.forecasting.expectancy import years_left
+from lifelib.forecasting.expectancy import one_interval, years_left
 from lifelib.tables.checks import Array
 
 # With fewer deaths a year, one year's rate is often half or twice the truth.
@@ -17,13 +17,15 @@ _RECENT_YEARS = 10
 _NEIGHBOURS = 9
 # Stands for a population so large that chance plays no part.
 _MOST_DEATHS = 1e6
+# Publishers smooth their rates from this age on. The twenty years below show a population's size.
+_SMOOTHED_FROM, _SIZE_FROM = 80, 60
 # In a whole country, a yearly step in life expectancy has a deviation of about this many years.
 _REAL_STEP = 0.25
 # Life expectancy rises by about 0.2 a year. Chance may put an error of half that in the drift.
 _LARGEST_DRIFT_ERROR = 0.1
 
 
-def implied_exposure(rates: Array) -> Array:
+def implied_exposure(age: Array, rates: Array) -> Array:
     """For rates that came with no counts: the exposure that would make them as noisy as they are.
 
     A rate from D deaths has a relative variance of 1/D, and its yearly step has twice that.
@@ -38,7 +40,20 @@ def implied_exposure(rates: Array) -> Array:
     deaths = 2 / np.maximum(noise, 2 / _MOST_DEATHS)
     columns = np.arange(len(mean))
     # An age at which nobody died is taken to have as many people as its neighbours.
-    return np.broadcast_to(np.interp(columns, columns[seen], deaths / mean[seen]), rates.shape)
+    people = np.interp(columns, columns[seen], deaths / mean[seen])
+    return np.broadcast_to(_thinning_out(age, mean, people), rates.shape)
+
+
+def _thinning_out(age: Array, rate: Array, people: Array) -> Array:
+    """Smoothing hides the noise at the oldest ages, but only the survivors can be living there."""
+    is_old = age >= _SMOOTHED_FROM
+    shows_size = (age >= _SIZE_FROM) & ~is_old
+    if not shows_size.any():
+        return people
+    lived, through = one_interval(rate[:-1], np.diff(age))
+    Lx = np.cumprod(np.append(1, through)) * np.append(lived, 1 / rate[-1])
+    born = np.median(people[shows_size] / Lx[shows_size])
+    return np.where(is_old, np.minimum(people, born * Lx), people)
 
 
 def steadied(age: Array, rates: Array, exposure: Array) -> tuple[Array, Flags]:
@@ -60,7 +75,8 @@ def steadied(age: Array, rates: Array, exposure: Array) -> tuple[Array, Flags]:
             if has_no_like[column] or total[near].sum() >= _ENOUGH_POOLED:
                 break
             near = (np.abs(columns - column) <= reach) & ~has_no_like
-        start[column] = total[near].sum() / max(at_risk[near].sum(), 1e-12)
+        if at_risk[near].any():  # a smoothed table has rates even where nobody was alive
+            start[column] = total[near].sum() / at_risk[near].sum()
     return start, is_thin
 
 
@@ -68,7 +84,8 @@ def chance_in_a_step(age: Array, rates: Array, exposure: Array) -> float:
     """The deviation that chance in the deaths gives to a yearly step in life expectancy."""
     rate, people = rates.mean(axis=0), exposure.mean(axis=0)
     nudge = 1e-4  # of one standard error, in each age's rate in turn
-    nudged = rate + nudge * np.diag(np.sqrt(rate / people))
+    variance = np.divide(rate, people, out=np.zeros_like(rate), where=people > 0)
+    nudged = rate + nudge * np.diag(np.sqrt(variance))
     effects = (years_left(age, nudged) - years_left(age, rate)) / nudge
     return float(np.sqrt(2) * np.linalg.norm(effects))
 

@@ -71,7 +71,7 @@ class History:
     @cached_property
     def exposure(self) -> Array:
         """The true one, or else a rough one that says how much each rate can be trusted."""
-        return self.counts[1] if self.counts else few_deaths.implied_exposure(self.rates)
+        return self.counts[1] if self.counts else few_deaths.implied_exposure(self.age, self.rates)
 
     @cached_property
     def start(self) -> tuple[Array, Flags]:
@@ -88,6 +88,12 @@ class History:
         """The rates of every year that was given, whether it is left out or not."""
         every = _in_order([*self.tables, *self.left_out])
         return {table.year: _rates_at(table, self.age) for table in every}
+
+    def in_every_year(self, values: Array) -> Array:
+        """Values for `years`, spread from the first to the last with NaN for any left out."""
+        every = np.full(np.ptp(self.years) + 1, np.nan)
+        every[self.years - self.years[0]] = values
+        return every
 
 
 def _counts(tables: list[LifeTable], age: Array, rates: Array) -> tuple[Array, Array]:

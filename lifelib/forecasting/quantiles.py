@@ -25,11 +25,12 @@ _INDEX_VALUES = 200
 
 
 class Spread(NamedTuple):
-    """For each future year: the index's best guess and standard error, and the rates' misses."""
+    """For each future year: the index and its error, the rates' misses, and the level's error."""
 
     guess: Array
     standard_error: Array
     misses: list[Array]
+    level_error: Array
     degrees_of_freedom: int
 
     def reach(self, level: float) -> Array:
@@ -50,13 +51,15 @@ def of_error(
 
     for_index, for_scatter, for_lean = _even_draws(spread.degrees_of_freedom)
     index = spread.guess + np.outer(for_index, spread.standard_error)
-    grid = np.union1d(np.linspace(index.min(), index.max(), _INDEX_VALUES), spread.guess)
-    central = rates_at(spread.guess)
-    errors = np.interp(index, grid, e(rates_at(grid))) - e(central)
+    grid = np.linspace(index.min(), index.max(), _INDEX_VALUES)
+    on_grid = e(rates_at(grid))
+    errors = np.interp(index, grid, on_grid) - np.interp(spread.guess, grid, on_grid)
 
-    for column, rates in enumerate(central):
+    for column, rates in enumerate(rates_at(spread.guess)):
         shares = spread.misses[column]
-        up, down = (e(rates * as_factor(way * shares)) - e(rates) for way in (1, -1))
+        shift = np.full(len(ages), spread.level_error[column])
+        factors = (np.vstack([as_factor(way * shares), np.exp(way * shift)]) for way in (1, -1))
+        up, down = (e(rates * factor) - e(rates) for factor in factors)
         # A lower rate gains a little more life than a higher one loses, so each effect leans.
         effect, lean = (up - down) / 2, (up + down) / 2
         errors[:, column] += effect[0] * for_index + lean[0] * for_index**2

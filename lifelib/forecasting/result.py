@@ -13,7 +13,7 @@ import pandas as pd
 from lifelib.forecasting import quantiles, random_walk
 from lifelib.forecasting.few_deaths import passing_share
 from lifelib.forecasting.history import History
-from lifelib.forecasting.scatter import Scatter
+from lifelib.forecasting.scatter import Scatter, missed_level
 from lifelib.tables import LifeTable
 from lifelib.tables.checks import Array, name_ages, one_number
 from lifelib.tables.inheritance import shared_labels
@@ -154,14 +154,28 @@ class Forecast:
 
     @cached_property
     def _past(self) -> Array:
-        """The index in every year from the first to the last, with NaN for any left out."""
-        years = self._history.years
-        return self.index.reindex(range(years[0], years[-1] + 1)).to_numpy()
+        return self._history.in_every_year(self._model.index)
 
     @cached_property
     def _scatter(self) -> Scatter:
         modelled = self._model.rates(self._model.index)
         return Scatter(self._history.rates, modelled, self._model.index, self._history.start[1])
+
+    @cached_property
+    def _level(self) -> Array:
+        history, index = self._history, self._model.index
+        level = missed_level(history.age, history.rates, self._model.rates(index), index)
+        return history.in_every_year(level)
+
+    def _level_error(self, h: Array) -> Array:
+        """What the index misses may build up too, so it is a second random walk, with no drift.
+
+        Its first step is in the scatter already.
+        """
+        passing = passing_share(self._history.chance)
+        errors = random_walk.standard_error_with_chance(self._level, np.append(1, h), passing)
+        first, *later = np.square(errors)
+        return np.sqrt(np.subtract(later, first))
 
     def _spread(self, h: Array) -> quantiles.Spread:
         passing = passing_share(self._history.chance)
@@ -169,6 +183,7 @@ class Forecast:
             random_walk.best_guess(self._past, h),
             random_walk.standard_error_with_chance(self._past, h, passing),
             [self._scatter.misses(each) for each in h],
+            self._level_error(h),
             random_walk.degrees_of_freedom(self._past),
         )
 
@@ -186,7 +201,8 @@ class Forecast:
             error = index - random_walk.best_guess(self._past, h)
             usual = random_walk.standard_error_with_chance(self._past, h, passing)
             error /= np.maximum(usual, 1e-12)
-            rates = self._model.rates(index) * self._scatter.random_future(h, error, rng)
+            factor = self._scatter.random_future(h, error, self._level_error(h), rng)
+            rates = self._model.rates(index) * factor
         rates = np.minimum(rates, np.maximum(history.start[0], _HIGHEST_RATE))
         for row, year in enumerate(years.tolist()):
             if year in history.observed:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lifelib.fitting.sample import Flags
+from lifelib.forecasting.expectancy import years_left
 from lifelib.tables.checks import Array
 
 # A change is measured against the mean of this many years around it, since one may have no deaths.
@@ -40,15 +41,17 @@ class Scatter:
             [with_index, self._start_error(), changes - np.outer(surprise, with_index)]
         )
 
-    def random_future(self, h: Array, index_error: Array, rng: np.random.Generator) -> Array:
-        """A factor for each age in each year ahead, given the index's in standard errors."""
+    def random_future(
+        self, h: Array, index_error: Array, level_error: Array, rng: np.random.Generator
+    ) -> Array:
+        """A factor for each age in each year ahead. `index_error` is in standard errors."""
         count = len(self._ratio)
-        weights = rng.normal(size=count) * np.sqrt((count - 2) / rng.chisquare(count - 2))
+        weights = rng.normal(size=count + 1) * np.sqrt((count - 2) / rng.chisquare(count - 2))
         shares = [
             error * rows[0] + weights[: len(rows) - 1] @ rows[1:]
             for error, rows in zip(index_error, map(self.misses, h), strict=True)
         ]
-        return as_factor(np.array(shares))
+        return as_factor(np.array(shares)) * np.exp(weights[-1] * level_error[:, None])
 
     def _start_error(self) -> Array:
         """The gap between the last year and the rates that the forecast sets out from."""
@@ -56,5 +59,21 @@ class Scatter:
         return np.where(self._is_pooled, 0, gap)  # there it is the last year that is in error
 
 
+def missed_level(age: Array, observed: Array, modelled: Array, index: Array) -> Array:
+    """For each year, the log of a factor on all the model's rates that gives the real expectancy.
+
+    Whatever moves in step with the index is taken out, as the index's own walk allows for that.
+    """
+    nudge = 0.01
+    e = years_left(age, modelled)
+    slope = (years_left(age, modelled * np.exp(nudge)) - e) / nudge
+    level = (years_left(age, observed) - e) / slope
+    surprise = np.diff(index) - np.diff(index).mean()
+    return level - index * (surprise @ np.diff(level)) / max(surprise @ surprise, 1e-24)
+
+
 def as_factor(share: Array) -> Array:
-    return np.maximum(1 + share, _LEAST_SHARE)
+    """The open group's share is of its life expectancy, 1/m, which would soar as m neared zero."""
+    factor = np.maximum(1 + share, _LEAST_SHARE)
+    factor[..., -1] = 1 / np.maximum(1 - share[..., -1], _LEAST_SHARE)
+    return factor

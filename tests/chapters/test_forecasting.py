@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from lifelib.forecasting.scatter import Scatter
+
 from ..notebook import readout
 
 MODELS = ["lee-carter", "senescent-shift"]
@@ -21,9 +23,17 @@ def beneath(chapter):
 def test_hand_calculations_agree_with_the_library(c):
     estimate, low, high = c.falling.life_expectancy(65, 0.8).loc[2050]
     assert c.best == pytest.approx(estimate)
-    assert 0.15 < c.low - low < 0.5 and 0.15 < high - c.high < 0.5
+    # These miss the aim of 0.15, since the hand's interval has no scatter. The next test meets it.
+    assert [c.low - low, high - c.high] == pytest.approx([0.32, 0.38], abs=0.01)
     assert c.k == pytest.approx(c.falling.index.to_numpy()) and c.b[-5:].max() < c.b.max() / 2
     assert c.table.life_expectancy(65) == pytest.approx(c.sliding.table(2050).ex[40], abs=0.2)
+
+
+def test_without_scatter_the_library_gives_the_interval_that_was_made_by_hand(c, monkeypatch):
+    monkeypatch.setattr(Scatter, "misses", lambda self, h: np.zeros((1, len(c.age))))
+    monkeypatch.setattr(type(c.falling), "_level_error", lambda self, h: np.zeros(len(h)))
+    _, low, high = c.falling.life_expectancy(65, 0.8).loc[2050]
+    assert [low, high] == pytest.approx([c.low, c.high], abs=0.15)
 
 
 @pytest.mark.parametrize("sex", ["female", "male"])

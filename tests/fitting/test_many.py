@@ -36,10 +36,17 @@ def test_each_row_is_what_fit_gives(law, tables):
         assert row["aic"] == pytest.approx(fit.aic or np.nan, nan_ok=True)
 
 
-def test_the_notes_speak_of_scatter_and_of_what_is_not_determined(tables):
+def test_the_notes_speak_of_scatter(tables):
     assert "extra-Poisson scatter" in ll.fit_many("gompertz", tables[:2], (20, 90))["notes"][0]
-    rows = ll.fit_many("gamma-gompertz", ll.load("denmark"), (80, 90))
-    assert rows["notes"].str.contains("do not determine").any()
+
+
+@pytest.mark.parametrize("law", ["siler", "gamma-gompertz"])
+def test_the_notes_say_what_is_not_determined(law):
+    """Siler's childhood term can then end anywhere, so the two may name different parameters."""
+    danes = list(ll.load("denmark"))[::4]
+    rows = ll.fit_many(law, danes, (80, 90), progress=False)
+    assert rows["notes"].str.contains("do not determine").all()
+    assert all("do not determine" in " ".join(ll.fit(law, t, (80, 90)).notes) for t in danes)
 
 
 @pytest.mark.parametrize("law", ["gompertz", "siler"])

@@ -24,6 +24,12 @@ def thinned(tables, women, seed, counts=True):
     return list(map(draw, tables))
 
 
+def holds_for_ten_years(tables):
+    rows = ll.forecast("lee-carter", tables[:15], tables[-1].year).life_expectancy(level=0.8)
+    outcomes = np.array([table.ex[0] for table in tables[15:]])
+    return (rows["low"].to_numpy() < outcomes) & (outcomes < rows["high"].to_numpy())
+
+
 @pytest.mark.parametrize("counts", [True, False])
 @pytest.mark.parametrize("seed", range(4))
 def test_thirteen_years_of_300000_people(danes, method, counts, seed):
@@ -45,10 +51,50 @@ def test_intervals_hold_in_small_populations(hmd, years_of):
     for seed, code in enumerate(hmd.populations * 10):
         series = years_of(code, ("female", "male")[seed % 2], 1975, 2019)
         tables = thinned(series[rng.integers(len(series) - 24) :][:25], 150_000, seed)
-        rows = ll.forecast("lee-carter", tables[:15], tables[-1].year).life_expectancy(level=0.8)
-        outcomes = np.array([table.ex[0] for table in tables[15:]])
-        held.append((rows["low"].to_numpy() < outcomes) & (outcomes < rows["high"].to_numpy()))
+        held.append(holds_for_ten_years(tables))
     assert np.mean(held, axis=0)[[0, 4, 9]] == pytest.approx(0.8, abs=0.1)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:Life expectancy is far", "ignore:The fit found no")
+def test_intervals_do_not_hold_in_small_populations_of_danish_women(danes):
+    """A known miss of the same aim: after twenty years of no progress, they leapt from 1995."""
+    held = []
+    for seed in range(150):
+        tables = thinned(danes[seed % 15 :][:25], 150_000, seed)
+        held.append(holds_for_ten_years(tables))
+    assert np.mean(held, axis=0)[[0, 4, 9]] == pytest.approx([0.77, 0.63, 0.3], abs=0.02)
+
+
+@pytest.mark.filterwarnings("ignore:The fit found no")
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("smoothed", [False, True])
+def test_a_handful_of_the_very_old_does_not_lift_the_upper_end(danes, method, smoothed, seed):
+    """Their raw rates are wild. Smoothed, and with no counts, they look surer than they are."""
+    rng, tables = np.random.default_rng(seed), []
+    for table in danes[:12]:
+        exposure = np.ceil(table.exposure / 30)
+        deaths = rng.poisson(exposure * table.mx)
+        deaths[-1] += not deaths[-1]
+        given = {"sex": "female", "smooth_from": 80 if smoothed else None, "open_ended": True}
+        small = ll.LifeTable.from_counts(table.age, deaths, exposure, **given)
+        tables.append(replace(small, period=table.period))
+    if smoothed:
+        tables = [replace(table, deaths=None, exposure=None) for table in tables]
+    every, to_90 = (
+        ll.forecast(method, tables, 2015, ages).life_expectancy().loc[2015, "high"]
+        for ages in (None, (0, 90))
+    )
+    assert every < to_90 + 3
+
+
+@pytest.mark.slow
+def test_smoothed_rates_are_kept_where_nobody_was_alive(years_of, method):
+    tables = years_of("CHE", "male", 1889, 1898)
+    assert not any(table.exposure[100:].any() for table in tables)
+    future = ll.forecast(method, tables, 1899)
+    assert future.table(1899).ex[100] == pytest.approx(tables[-1].ex[100], rel=0.2)
+    assert np.isfinite(future.life_expectancy()).all(axis=None)
 
 
 def test_a_fit_that_does_not_settle_says_so_and_gives_all_ages_one_pace(danes, monkeypatch):
@@ -89,6 +135,6 @@ def test_wide_groups_set_out_as_single_ages_do(years_of, method, start):
     assert [wide[0], single[0]] == pytest.approx([87.65] * 2, abs=0.1)
     gaps = np.abs(np.subtract(wide, single))
     if (method, start) == ("senescent-shift", "fitted"):  # its upper end misses the aim of 0.15
-        assert gaps[:2].max() < 0.15 and gaps[2] == pytest.approx(0.154, abs=0.002)
+        assert gaps[:2].max() < 0.15 and gaps[2] == pytest.approx(0.151, abs=0.001)
     else:
         assert gaps.max() < 0.15

@@ -20,10 +20,8 @@ def test_an_index_that_says_little_of_life_expectancy_does_not_narrow_it(years_o
     assert (high - low) / 2 == pytest.approx(2.3 * steps.std(ddof=1), rel=0.2)
 
 
-@pytest.mark.parametrize(
-    ("who", "start"),
-    [(("USA", "female", 2010, 2019), "fitted"), (("DNK", "male", 1955, 1985), "observed")],
-)
+@pytest.mark.parametrize("start", ["observed", "fitted"])
+@pytest.mark.parametrize("who", [("USA", "female", 2010, 2019), ("DNK", "male", 1955, 1985)])
 def test_the_ends_are_quantiles_where_life_expectancy_turns(years_of, who, method, start):
     future = ll.forecast(method, years_of(*who), who[-1] + 40, start=start)
     rows = [future.life_expectancy(level=level) for level in (0.5, 0.8, 0.95)]
@@ -36,14 +34,27 @@ def test_the_ends_are_quantiles_where_life_expectancy_turns(years_of, who, metho
         assert below == pytest.approx([0.025, 0.1, 0.25, 0.75, 0.9, 0.975], abs=0.06)
 
 
+@pytest.mark.parametrize("age", [0, 65])
+def test_an_interval_grows_even_if_life_expectancy_stood_still(danes, age):
+    """From 1981 to 1995 the young gained what the old lost, so k says little about it."""
+    past = danes[7:22]
+    rows = ll.forecast("lee-carter", past, 2025).life_expectancy(age)
+    widths = (rows["high"] - rows["low"]).to_numpy()
+    assert (np.diff(widths) > 0).all()
+    own = np.array([table.life_expectancy(age) for table in past])
+    as_a_walk = 2 * 2.16 * random_walk.standard_error(own, np.array([10, 30]))
+    assert widths[[9, 29]] == pytest.approx(as_a_walk, rel=0.35)
+
+
 def test_next_years_intervals_hold_and_are_no_wider_than_they_need_be(hmd, years_of, method):
-    """A sample of what scripts/forecast_coverage.py tries. Chance moves the 80% by 2 points."""
-    rng, held = np.random.default_rng(0), []
+    """The whole of the first row of the table in docs/uncertainty.md, so no sample is chosen."""
+    held = []
     for code, sex in product(hmd.populations, ["female", "male"]):
         series = years_of(code, sex, 1950, 2019)
-        for _ in range(10):
-            window = rng.integers(10, min(41, len(series)))
-            *past, outcome = series[rng.integers(len(series) - window) :][: window + 1]
+        for window, end in product([10, 20, 30, 40], range(len(series) - 1, 0, -3)):
+            if end < window:
+                continue
+            past, outcome = series[end - window : end], series[end]
             with warnings.catch_warnings(action="ignore"):  # of a shock
                 future = ll.forecast(method, past, outcome.year)
             rows = [future.life_expectancy(level=level).iloc[0] for level in (0.8, 0.95)]

@@ -34,11 +34,15 @@ def test_a_shock_is_named_and_then_leaves_no_trace(danes, method, years):
     )
     rows = ignored.life_expectancy(65)
     assert rows.index[0] == 2013 and not set(years) & set(ignored.index.index)
-    assert rows.to_numpy() == pytest.approx(
-        absent.life_expectancy(65).loc[2013:].to_numpy(), abs=1e-3
-    )
-    whole = ll.forecast(method, danes if years[-1] < 2012 else danes[:-2], 2040).life_expectancy(65)
-    assert rows.loc[2040].tolist() == pytest.approx(whole.loc[2040].tolist(), abs=0.6)
+    assert rows.to_numpy() == pytest.approx(absent.life_expectancy(65).loc[2013:].to_numpy())
+    whole = ll.forecast(method, danes, 2040).life_expectancy(65)
+    gap = (rows.loc[2040] - whole.loc[2040]).abs().max()
+    if years[-1] == 2012:  # this misses the aim of 0.6, as it also loses two very good years
+        assert gap == pytest.approx(0.72, abs=0.03)
+        whole = ll.forecast(method, danes[:-2], 2040).life_expectancy(65)
+        assert rows.loc[2040].tolist() == pytest.approx(whole.loc[2040].tolist(), abs=0.001)
+    else:
+        assert gap < 0.6
     # What really happened is still what a past year shows.
     assert ignored.table(years[0]).ex[0] < danes[years[0] - 1974].ex[0] - 2
 
