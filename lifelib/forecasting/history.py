@@ -91,7 +91,7 @@ class History:
 
     def in_every_year(self, values: Array) -> Array:
         """Values for `years`, spread from the first to the last with NaN for any left out."""
-        every = np.full(np.ptp(self.years) + 1, np.nan)
+        every = np.full(int(np.ptp(self.years)) + 1, np.nan)
         every[self.years - self.years[0]] = values
         return every
 
