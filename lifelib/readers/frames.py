@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from numbers import Integral
 from typing import Any
@@ -13,13 +12,12 @@ import pandas as pd
 
 from lifelib.readers.tidy.arguments import Options
 from lifelib.readers.tidy.cells import Age
-from lifelib.readers.tidy.collect import collection, entries_of
+from lifelib.readers.tidy.collect import Entries, collection, entries_of
 from lifelib.readers.tidy.numbers import as_named
 from lifelib.readers.tidy.rows import Coded, Column, Tidy, Whose
 from lifelib.readers.tidy.trials import Trials
 from lifelib.tables import TableCollection
 from lifelib.tables.checks import SEXES
-from lifelib.tables.collection import Entry
 
 _ROLES = ("population", "year", "sex")
 
@@ -87,8 +85,7 @@ def from_frame(
     labels = dict(zip(_ROLES, (population, year, sex), strict=True))
     # A copy, since the tables are built later and the frame may have changed by then.
     read = partial(_entries, frame.copy(), age, quantities, labels)
-    entries = read(replace(options, adviser=Trials(read).advice))
-    return collection((whose.population, entry) for whose, entry in entries.items())
+    return collection(Trials(read, options).entries())
 
 
 def _entries(
@@ -97,7 +94,7 @@ def _entries(
     quantities: dict[str, Any],
     labels: dict[str, Any],
     options: Options,
-) -> dict[Whose, Entry]:
+) -> Entries:
     # A key with one of the usual names takes that role.
     roles = {key: key for key in options.keys if key in _ROLES}
     roles |= {k: v for k, v in labels.items() if v is not None}

@@ -43,7 +43,7 @@ class MendableError(ValueError):
 
     def __str__(self) -> str:
         calls = [f"{name}={value!r}" for offer in self.offers for name, value in offer.items()]
-        return f"{self.problem}; try {' or '.join(calls)}"
+        return f"{self.problem}; try {' or '.join(calls)}" if calls else self.problem
 
 
 def refuse(where: NDArray[np.bool_], age: Array, problem: str, advice: str = "") -> None:

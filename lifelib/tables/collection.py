@@ -36,12 +36,12 @@ class Entry:
     is_aside: bool = False
 
     @cached_property
-    def outcome(self) -> LifeTable | str:
+    def outcome(self) -> LifeTable | ValueError:
         """The table, or the reason why it cannot be built."""
         try:
-            return self.problem or self.build()
+            return ValueError(self.problem) if self.problem else self.build()
         except ValueError as error:
-            return str(error)
+            return error.with_traceback(None)  # which would keep a whole file in memory
 
     def preference(self) -> tuple[bool, bool, int]:
         """Lowest for the table that most people mean when several match."""
@@ -72,7 +72,7 @@ class Population:
             warnings.warn(f"{self.label(entry)}: {table._doubt}", stacklevel=1)
 
     def table(self, entry: Entry) -> LifeTable:
-        if isinstance(table := entry.outcome, str):
+        if isinstance(table := entry.outcome, ValueError):
             raise ValueError(f"{self.label(entry)}: {table}")
         self.warn_of_doubt(entry)
         other_name = self.name if _folded(self.name) != _folded(self.code) else None
@@ -319,7 +319,7 @@ def _entry_of(table: LifeTable) -> Entry:
 
 
 def _problem(entry: Entry) -> str | None:
-    return entry.outcome if isinstance(entry.outcome, str) else None
+    return str(entry.outcome) if isinstance(entry.outcome, ValueError) else None
 
 
 def _folded(value: object) -> str:

@@ -153,7 +153,8 @@ def test_a_sheet_that_is_not_understood_is_listed_and_is_in_nobodys_way(read):
     assert tables.get().qx == pytest.approx(MEN.qx)
     (problem,) = tables.to_frame()["problem"].dropna()
     assert problem.startswith("sheet 'Odd': no heading is understood")
-    with pytest.raises(ValueError, match=r"'One'.* with columns=.* Nor can \['Two'\] be read"):
+    said = r"with columns={'qx': 2}, sheet='One', life.* In \['Two'\], no heading is understood"
+    with pytest.raises(ValueError, match=said):
         read({"One": odd, "Two": odd}, "b.xlsx")
 
 

@@ -13,12 +13,13 @@ from lifelib.readers.tidy import words
 from lifelib.readers.tidy.arguments import Offer, Options
 from lifelib.readers.tidy.cells import age_of, number_of, possible_marks
 from lifelib.readers.tidy.rows import Column
+from lifelib.tables.checks import MendableError
 
 # Enough for every column of a life table, and few enough for one line of a message.
 _MOST_LISTED = 12
 
 
-class NoTableError(ValueError):
+class NoTableError(MendableError):
     """The sheet holds something else, or a table that is not understood."""
 
 
@@ -51,8 +52,8 @@ def refuse_select_table(block: Block, columns: list[Column], options: Options) -
     if len(columns) > 1 and (said or (block.is_numbered and is_unnamed)):
         raise NoTableError(
             "it is a select table, with rates by age and duration, which is not read. If one "
-            "column has the ultimate rates for the ages beside it, name it. "
-            + options.advice([options.naming(qx=columns[-1].position)])
+            "column has the ultimate rates for the ages beside it, name it",
+            options.naming(qx=columns[-1].position),
         )
 
 
@@ -68,7 +69,7 @@ def no_table(block: Block, columns: list[Column], options: Options) -> NoTableEr
     if unknown:
         problem += f". Not understood: {listed(unknown)}. Name the columns by heading or position"
     offers = _offers(block, unknown[:_MOST_LISTED], {c.quantity for c in columns}, options)
-    return NoTableError(f"{problem}. {options.advice(offers)}")
+    return NoTableError(problem, *offers)
 
 
 def _offers(

@@ -15,9 +15,11 @@ from lifelib.readers.spreadsheet.panels import panels_of
 from lifelib.readers.spreadsheet.sheets import IrregularError, Row, Sheet
 from lifelib.readers.spreadsheet.titles import Titles, is_header
 from lifelib.readers.tidy import words
-from lifelib.readers.tidy.arguments import PLAIN_WAY, Options
+from lifelib.readers.tidy.arguments import Options
 from lifelib.readers.tidy.cells import LONGEST_LABEL, is_number, proven_mark
+from lifelib.readers.tidy.collect import placed
 from lifelib.readers.tidy.rows import Coded, Column, Tidy, Whose
+from lifelib.tables.checks import MendableError
 
 # Room for three centuries of years by three sexes, twice over. Every heading takes time to read.
 _MOST_COLUMNS = 2000
@@ -31,14 +33,12 @@ def tidy_rows(sheet: Sheet, options: Options) -> list[Tidy]:
         turned = replace(sheet, rows=list(map(list, zip_longest(*sheet.rows, fillvalue=""))))
         if panels := panels_of(turned, options):
             place = advice.ages_across(sheet)
-            try:
+            with placed(place):
                 return [replace(part, place=place) for part in _parts(turned, panels, options)]
-            except NoTableError as error:
-                raise NoTableError(f"{place}{error}") from None
     if not panels:
         raise advice.NoAgesError(
             f"{advice.ages_across(sheet)}it is not a life table: it has no ages. If one column "
-            f"does hold them, name it with columns={{'age': …}}. Otherwise: {PLAIN_WAY}"
+            "does hold them, name it with columns={'age': …}"
         )
     return _parts(sheet, panels, options)
 
@@ -50,9 +50,7 @@ def _parts(sheet: Sheet, panels: dict[int, list[int]], options: Options) -> list
     used = [panel for panel in every if panel.blocks and named <= set(panel.positions)]
     parts = [part for panel in used or every for part in panel.tidy()]
     if not parts:
-        raise NoTableError(
-            f"it is not a life table: none of its columns is understood. {PLAIN_WAY}"
-        )
+        raise NoTableError("it is not a life table: none of its columns is understood")
     texts = {text for row in sheet.rows for text in row if " " in text}
     if any(map(words.counts_age_at_year_end, texts)):
         return [replace(part, year_end=True) for part in parts]
@@ -120,8 +118,8 @@ class _Panel:
         columns = [grid.labels[k].filled_down() for k in (*roles.values(), *keys.values())]
         codes = set(grid.labels[roles["sex"]].values) if "sex" in roles else set()
         if {"H", "M"} <= codes and not self.options.sex_codes:
-            advice = self.options.advice([{"sex": {"H": "male", "M": "female"}}])
-            raise ValueError(f"beside 'H', 'M' may be women; say what the codes mean. {advice}")
+            offer = {"sex": {"H": "male", "M": "female"}}
+            raise MendableError("beside 'H', 'M' may be women; say what the codes mean", offer)
 
         def owner(texts: tuple[str, ...]) -> tuple[Whose, str]:
             said = {role: text for role, text in zip(roles, texts, strict=False) if text}

@@ -8,6 +8,7 @@ from lifelib.readers.spreadsheet.sheets import Sheet, cell
 from lifelib.readers.tidy import words
 from lifelib.readers.tidy.arguments import Options
 from lifelib.readers.tidy.cells import age_of, is_number
+from lifelib.tables.checks import MendableError
 
 Panels = dict[int, list[int]]
 # Titles and headers are looked for in this many rows before a block of numbers.
@@ -67,9 +68,8 @@ def _chosen_blocks(sheet: Sheet, blocks: Panels, options: Options) -> Panels:
 
 
 def _which_ages(columns: list[int], what: str, options: Options) -> ValueError:
-    named = options.columns or {}
-    advice = options.advice({"columns": {**named, "age": k + 1}} for k in columns)
-    return ValueError(f"columns {columns[0] + 1} and {columns[-1] + 1} {what}. {advice}")
+    offers = ({"columns": {**(options.columns or {}), "age": k + 1}} for k in columns)
+    return MendableError(f"columns {columns[0] + 1} and {columns[-1] + 1} {what}", *offers)
 
 
 def _age_columns(sheet: Sheet, starts: dict[int, list[float]], options: Options) -> list[int]:

@@ -18,7 +18,7 @@ from lifelib.readers.tidy.numbers import (
     unknown_scale,
 )
 from lifelib.readers.tidy.rows import Column
-from lifelib.tables.checks import Array, are_survivors
+from lifelib.tables.checks import Array, MendableError, are_survivors
 from lifelib.tables.closing import OLDEST
 
 _SCALES = 10.0 ** np.arange(7)
@@ -31,7 +31,7 @@ _TELLING_ROWS = 20
 def as_they_seem(rows: ByAge, options: Options) -> Numbers:
     numbers = numbers_of(rows, _roles(rows, options), options)
     names = [name for name in FRACTIONS if name in numbers.values]
-    scales = {name: options.scale or _scale(numbers, name, options) for name in names}
+    scales = {name: options.scale or _scale(numbers, name) for name in names}
     return _with_vague_rate_settled(divided_by(numbers, scales), options)
 
 
@@ -45,8 +45,8 @@ def _roles(rows: ByAge, options: Options) -> Roles:
             found[role] = column, values
         elif role in ("exposure", "ax") or role == source:  # a mere check is not worth a question
             alike = [c for c, _ in rows.columns if c.quantity == column.quantity]
-            advice = options.advice(options.naming(**{role: c.position}) for c in alike)
-            raise ValueError(f"{found[role][0]} and {column} both look like {role}. {advice}")
+            offers = (options.naming(**{role: c.position}) for c in alike)
+            raise MendableError(f"{found[role][0]} and {column} both look like {role}", *offers)
     if "exposure" in found and "dx" in found and "deaths" not in found:
         found["deaths"] = found.pop("dx")
     # A table's own deaths and survivors must not pass for observed counts.
@@ -90,7 +90,7 @@ def _starts_at_a_radix(values: Array) -> bool:
     return bool(values[0] > 0 and np.log10(values[0]) % 1 == 0)
 
 
-def _scale(numbers: Numbers, name: str, options: Options) -> float:
+def _scale(numbers: Numbers, name: str) -> float:
     """As the heading says; or as the other columns show; or 1, if the values allow it."""
     values, column = numbers.values[name], numbers.columns[name]
     highest = np.nanmax(values, initial=0)
@@ -106,7 +106,7 @@ def _scale(numbers: Numbers, name: str, options: Options) -> float:
         return column.title_scale
     if name == "qx" and values[-1] == highest and highest in _SCALES:
         return float(highest)
-    raise unknown_scale(numbers, name, options)
+    raise unknown_scale(numbers, name)
 
 
 def _implied(numbers: Numbers, name: str) -> Array:
@@ -150,7 +150,7 @@ def _holds_probabilities(numbers: Numbers, options: Options) -> bool:
             as_qx, as_mx = np.nanmean(np.array(gaps)[:, -_TELLING_ROWS:], axis=1)
         return bool(as_qx < as_mx)
     column = numbers.columns["mx"]
-    raise ValueError(
-        f"{column} could be probabilities of dying or deaths per person-year; say which. "
-        + options.advice(options.naming(**{role: column.position}) for role in ("qx", "mx"))
+    raise MendableError(
+        f"{column} could be probabilities of dying or deaths per person-year; say which",
+        *(options.naming(**{role: column.position}) for role in ("qx", "mx")),
     )

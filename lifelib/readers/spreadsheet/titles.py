@@ -5,12 +5,14 @@ from typing import NamedTuple
 from lifelib.readers.spreadsheet import headings
 from lifelib.readers.spreadsheet.sheets import Row, cell
 from lifelib.readers.tidy import words
-from lifelib.readers.tidy.arguments import Offer, Options
+from lifelib.readers.tidy.arguments import Options
 from lifelib.readers.tidy.rows import Whose
 from lifelib.readers.tidy.words import Period
+from lifelib.tables.checks import MendableError
 
 # Offices pool up to this many years in one table. A longer span in a title is that of a series.
 _LONGEST_PERIOD = 5
+_DISAGREEMENT = "its title says {}, against its name; say which is right"
 
 
 class Titles(NamedTuple):
@@ -60,7 +62,7 @@ def _sex_of_sheet(name: str, titled: str | None, options: Options) -> str | None
         return words.sex_of(name) or titled or given
     if options.sheet and given in ("female", "male"):
         return given
-    raise _disagreement(titled, {"sheet": name, "sex": titled}, options)
+    raise MendableError(_DISAGREEMENT.format(titled), {"sheet": name, "sex": titled})
 
 
 def _period_of_sheet(name: str, titled: Period | None, options: Options) -> Period | None:
@@ -72,9 +74,4 @@ def _period_of_sheet(name: str, titled: Period | None, options: Options) -> Peri
         return titled if period[1] == titled[1] < titled[0] + _LONGEST_PERIOD else period
     if options.sheet and options.period:
         return options.period
-    raise _disagreement(titled[1], {"sheet": name, "year": titled[1]}, options)
-
-
-def _disagreement(title: object, offer: Offer, options: Options) -> ValueError:
-    advice = options.advice([offer])
-    return ValueError(f"its title says {title}, against its name; say which is right. {advice}")
+    raise MendableError(_DISAGREEMENT.format(titled[1]), {"sheet": name, "year": titled[1]})

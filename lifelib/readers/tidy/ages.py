@@ -3,6 +3,7 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -12,7 +13,7 @@ from lifelib.readers.tidy import cells, words
 from lifelib.readers.tidy.arguments import Options
 from lifelib.readers.tidy.cells import Age, age_of, quoted
 from lifelib.readers.tidy.rows import Coded, Piece
-from lifelib.tables.checks import oddly_wide
+from lifelib.tables.checks import MendableError, oddly_wide
 from lifelib.tables.last_row import end_as_said
 
 # A row's number in its source, and its label.
@@ -49,14 +50,16 @@ def ages_of(piece: Piece, options: Options) -> tuple[list[Age | None], list[Stra
     first_line: dict[float, int] = {}
     for line, age in zip(lines, ages, strict=True):
         if age and first_line.setdefault(age.start, line) != line:
-            advice = _advice_on_repeats(piece, ages, options)
-            raise repeated(first_line[age.start], line, age.start, advice)
+            keys = _keys_that_tell_apart(piece, ages)
+            raise repeated(first_line[age.start], line, age.start, keys and [*options.keys, *keys])
     return ages, strays
 
 
-def repeated(first: int, second: int, age: float, advice: str = "") -> ValueError:
-    advice = advice or "keep one of them, or add a column that tells them apart"
-    return ValueError(f"rows {first} and {second} are both for age {age:g}; {advice}")
+def repeated(first: int, second: int, age: float, keys: Sequence[Any] = ()) -> ValueError:
+    problem = f"rows {first} and {second} are both for age {age:g}"
+    if keys:
+        return MendableError(f"{problem}; use by= to tell the tables apart", {"by": keys})
+    return ValueError(f"{problem}; keep one of them, or add a column that tells them apart")
 
 
 def _by_its_place(label: str, known: list[Age]) -> Age | None:
@@ -88,8 +91,8 @@ def _by_its_wording(age: Age, known: list[Age]) -> Age:
     return age
 
 
-def _advice_on_repeats(piece: Piece, ages: list[Age | None], options: Options) -> str:
-    """Find the fewest unused columns that leave one row an age. A key has few values."""
+def _keys_that_tell_apart(piece: Piece, ages: list[Age | None]) -> list[Any]:
+    """The fewest unused columns that leave one row an age, if any do. A key has few values."""
     rows = piece.rows[[age is not None for age in ages]]
     starts = [age.start for age in ages if age]
     most = max(Counter(starts).values())
@@ -107,10 +110,7 @@ def _advice_on_repeats(piece: Piece, ages: list[Age | None], options: Options) -
         if distinct(best) == distinct():
             break
         chosen.append(best)
-    if distinct() < len(rows):
-        return ""
-    keys = [*options.keys, *chosen]
-    return f"use by= to tell the tables apart. {options.advice([{'by': keys}])}"
+    return chosen if distinct() == len(rows) else []
 
 
 def check_sequence(ages: list[Age], strays: list[Stray], any_widths: bool) -> None:

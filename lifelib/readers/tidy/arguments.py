@@ -1,7 +1,7 @@
 """What a caller can say about a file or a frame."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
@@ -13,10 +13,6 @@ QUANTITIES = ("qx", "px", "mx", "lx", "dx", "ex", "ax", "deaths", "exposure")
 _VALUES = ("qx", "px", "mx", "lx", "deaths", "exposure")
 # The first of these that a file has is the one that the table is built from.
 SOURCES = ("qx", "px", "deaths", "mx", "lx")
-PLAIN_WAY = (
-    "Load it with pandas, and call "
-    "ll.from_frame(frame, age='…', deaths='…', exposure='…'), or with qx='…' or mx='…'"
-)
 # Arguments that may settle a question.
 Offer = dict[str, Any]
 
@@ -38,9 +34,6 @@ class Options:
     # Set by the readers: the rows are a DataFrame's; what a file of a pair holds unless it says.
     is_frame: bool = False
     expected: str | None = None
-    # What tries out advice, and whose table it is for.
-    adviser: Callable[["Options", Iterable[Offer]], str] | None = field(default=None, repr=False)
-    about: Any = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         self._check_columns()
@@ -95,10 +88,6 @@ class Options:
         given = self.sex if isinstance(self.sex, Mapping) else {}
         return {str(code).casefold(): sex for code, sex in given.items()}
 
-    def spelt(self, argument: str) -> str:
-        """Its name for the caller: `from_frame` takes a column's name in sex=."""
-        return "sex_codes" if self.is_frame and argument == "sex" else argument
-
     def sex_named(self, code: object) -> str | None:
         text = str(code).removesuffix(".0")
         return self.sex_codes.get(text.casefold()) or words.sex_of(text)
@@ -107,9 +96,3 @@ class Options:
         """The offer to name some columns, as well as any keys that are named already."""
         kept = {role: at for role, at in (self.columns or {}).items() if role in KEYS}
         return {"columns": kept | {role: position + 1 for role, position in positions.items()}}
-
-    def advice(self, offers: Iterable[Offer]) -> str:
-        """Those that give a plausible table, in words."""
-        if self.adviser is None:
-            return "For advice, use sheet= to read this one alone"
-        return self.adviser(self, offers)

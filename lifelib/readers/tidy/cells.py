@@ -10,6 +10,7 @@ from functools import lru_cache
 from numbers import Real
 from typing import NamedTuple
 
+from lifelib.tables.checks import MendableError
 from lifelib.tables.closing import OLDEST
 
 
@@ -174,11 +175,12 @@ def decimal_mark(counts: Iterable[str], fractions: Iterable[str]) -> str:
                     proof.setdefault(marks, cell)
                 elif marks:
                     doubtful.setdefault(is_count, cell)
-    advice = "use decimal= to say which is the decimal mark"
+    advice, offers = "use decimal= to say which is the decimal mark", [{"decimal": m} for m in ".,"]
     if len(proof) == 2:
-        raise ValueError(f"it has both {quoted(proof['.'])} and {quoted(proof[','])}; {advice}")
+        both = f"{quoted(proof['.'])} and {quoted(proof[','])}"
+        raise MendableError(f"it has both {both}; {advice}", *offers)
     if proof:
         return next(iter(proof))
     if False in doubtful:
-        raise ValueError(f"{quoted(doubtful[False])} can be read in two ways; {advice}")
+        raise MendableError(f"{quoted(doubtful[False])} can be read in two ways; {advice}", *offers)
     return "," if "." in doubtful.get(True, "") else "."

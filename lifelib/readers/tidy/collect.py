@@ -1,9 +1,10 @@
 """From tidy rows to a collection, whose tables are built when they are first wanted."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
+from typing import NoReturn
 
 import numpy as np
 
@@ -18,13 +19,12 @@ from lifelib.tables import LifeTable, TableCollection
 from lifelib.tables.checks import MendableError
 from lifelib.tables.collection import Entry, Population
 
+Entries = dict[Whose, Entry]
 # Settles what each column holds: as the caller has named it, or as it seems from a file.
 Settle = Callable[[ByAge, Options], Numbers]
 
 
-def entries_of(
-    parts: list[Tidy], settle: Settle, options: Options, source: str | None
-) -> dict[Whose, Entry]:
+def entries_of(parts: list[Tidy], settle: Settle, options: Options, source: str | None) -> Entries:
     starts = {id(part): _starts(part) for part in parts}
     entries = {}
     for whose, pieces in by_table(parts).items():
@@ -42,16 +42,35 @@ def entries_of(
     return entries
 
 
-def collection(entries: Iterable[tuple[str, Entry]]) -> TableCollection:
-    """By the name of their population. If no table at all can be built, say so at once."""
-    by_name, named = defaultdict(list), list(entries)
-    first = next((pair for pair in named if isinstance(pair[1].outcome, LifeTable)), None)
-    if first is None:
-        raise ValueError(named[0][1].outcome if named else "it has no rows with ages")
-    Population(first[0], first[0], list).warn_of_doubt(first[1])
-    for name, entry in named:
-        by_name[name].append(entry)
-    return TableCollection(Population(name, name, own.copy) for name, own in by_name.items())
+def failed_entry(error: ValueError) -> Entry:
+    def fail() -> NoReturn:
+        raise error
+
+    return Entry(period=None, sex=None, source=None, build=fail)
+
+
+def collection(entries: Entries) -> TableCollection:
+    """If no table at all can be built, say so at once."""
+    by_name = defaultdict(list)
+    for whose, entry in entries.items():
+        by_name[whose.population].append(entry)
+    populations = [Population(name, name, own.copy) for name, own in by_name.items()]
+    for whose, entry in entries.items():
+        if isinstance(entry.outcome, LifeTable):
+            Population(whose.population, whose.population, list).warn_of_doubt(entry)
+            return TableCollection(populations)
+    raise ValueError(next(iter(entries.values())).outcome)
+
+
+@contextmanager
+def placed(place: str) -> Iterator[None]:
+    """Start any refusal by saying where it arose."""
+    try:
+        yield
+    except MendableError as error:
+        raise type(error)(place + error.problem, *error.offers) from None
+    except ValueError as error:
+        raise ValueError(f"{place}{error}") from None
 
 
 def _starts(part: Tidy) -> np.ndarray:
@@ -60,17 +79,13 @@ def _starts(part: Tidy) -> np.ndarray:
 
 
 def _table(pieces: list[Piece], settle: Settle, whose: Whose, options: Options) -> LifeTable:
-    first, options = pieces[0].tidy, replace(options, about=whose)
-    try:
+    first = pieces[0].tidy
+    with placed(first.place):
         _refuse_unknown_sex(whose)
         numbers = settle(by_age(pieces, options), options)
         if options.basis == "year-end" or (options.basis is None and first.year_end):
             numbers = at_exact_ages(numbers)
         return build(numbers, whose.sex, options)
-    except MendableError as error:
-        raise ValueError(f"{first.place}{error.problem}. {options.advice(error.offers)}") from None
-    except ValueError as error:
-        raise ValueError(f"{first.place}{error}") from None
 
 
 def _refuse_unknown_sex(whose: Whose) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from lifelib.readers.tidy.arguments import Options
 from lifelib.readers.tidy.numbers import Numbers
 from lifelib.tables import LifeTable
-from lifelib.tables.checks import Array
+from lifelib.tables.checks import Array, MendableError
 
 # The share by which qx may be out. From a rate it is more, as the publisher's ax may not be ours.
 _QX_ROOM, _QX_ROOM_FROM_RATES = 0.02, 0.1
@@ -41,10 +41,8 @@ def cross_check(
     # Rates and life expectancy are too blunt a check to outvote another column.
     if faults and not (len(faults) == 1 and set(agreed) - {"ex", "mx"}):
         alone = (options.naming(**{n: numbers.columns[n].position}) for n in (source, *faults))
-        raise ValueError(
-            f"its columns disagree: {next(iter(faults.values()))}. Correct the file, or use one "
-            f"column alone. {'' if options.is_frame else options.advice(alone)}"
-        )
+        problem = f"its columns disagree: {next(iter(faults.values()))}. Correct the file, or use"
+        raise MendableError(f"{problem} one column alone", *([] if options.is_frame else alone))
     if "deaths" in others:
         least, most = np.multiply(_DEATHS_ROOM, given["exposure"] @ table.mx[:count])
         if least < given["deaths"].sum() < most:

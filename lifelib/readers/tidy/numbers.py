@@ -10,7 +10,7 @@ from lifelib.readers.tidy.ages import end_of, refuse_missing_rows
 from lifelib.readers.tidy.arguments import SOURCES, Options
 from lifelib.readers.tidy.by_age import ByAge
 from lifelib.readers.tidy.rows import Column
-from lifelib.tables.checks import Array, refuse
+from lifelib.tables.checks import Array, MendableError, refuse
 from lifelib.tables.last_row import ALWAYS_OPEN_FROM
 
 COUNTS = ("lx", "Lx", "dx", "Tx", "deaths", "exposure")
@@ -48,7 +48,7 @@ def as_named(rows: ByAge, options: Options) -> Numbers:
     scales = {name: options.scale or 1 for name in FRACTIONS if name in numbers.values}
     for name in scales:
         if not (options.scale or could_be_fractions(numbers, name)):
-            raise unknown_scale(numbers, name, options)
+            raise unknown_scale(numbers, name)
     return divided_by(numbers, scales)
 
 
@@ -81,11 +81,11 @@ def could_be_fractions(numbers: Numbers, name: str) -> bool:
     return bool(highest <= 1 or (name == "mx" and highest < 10 and np.nanmedian(values) < 0.5))
 
 
-def unknown_scale(numbers: Numbers, name: str, options: Options) -> ValueError:
-    return ValueError(
+def unknown_scale(numbers: Numbers, name: str) -> MendableError:
+    return MendableError(
         f"{name} in {numbers.columns[name]} goes up to {np.nanmax(numbers.values[name]):,.6g}, and "
-        "nothing says per how many; give scale= or correct the value. "
-        + options.advice({"scale": scale} for scale in (100, 1000, 10_000, 100_000, 1_000_000))
+        "nothing says per how many; give scale= or correct the value",
+        *({"scale": scale} for scale in (100, 1000, 10_000, 100_000, 1_000_000)),
     )
 
 
@@ -101,10 +101,11 @@ def _refuse_unusable(rows: ByAge, roles: Roles, options: Options) -> None:
     if not set(roles) & set(SOURCES):
         listed = ", ".join(str(column) for column, _ in rows.columns) or "blanks"
         if lived := [options.naming(lx=c.position) for c, _ in rows.columns if c.quantity == "Lx"]:
-            listed += f". Lx is person-years, but may hold survivors. {options.advice(lived)}"
-        raise ValueError(
+            listed += ". Lx is person-years, but may hold survivors"
+        raise MendableError(
             "it is not a life table: it needs values of qx, mx or lx, or deaths with exposure for "
-            f"the same year, sex and place, and has only {listed}"
+            f"the same year, sex and place, and has only {listed}",
+            *lived,
         )
     if len(rows.ages) < 2:
         raise ValueError(f"a life table needs at least two ages, not {len(rows.ages)}")
