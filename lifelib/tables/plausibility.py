@@ -15,26 +15,27 @@ import numpy as np
 from lifelib.tables import building
 from lifelib.tables.arithmetic import Schedule
 from lifelib.tables.checks import Array
-from lifelib.tables.closing import OLDEST_MEAN_AGE
+from lifelib.tables.closing import OLDEST_MEAN_AGE, YOUNGEST_OLD_AGE
 from lifelib.tables.life_table import LifeTable, from_schedule
 
 # Death rates at these ages. Between them the limits follow a straight line on a log scale.
 _AGES = [0.5, 10, 30, 50, 70, 80, 90, 100]
 _LIMITS = {
-    # Below annuitants with a century of progress to come, and above a year of war or famine.
+    # Below annuitants with a century of progress to come, and twice a year of war or famine.
     "lowest": [2e-5, 2e-6, 3e-5, 2e-4, 0.0016, 0.007, 0.04, 0.13],
-    "highest": [1.2, 0.08, 0.25, 0.25, 0.35, 0.6, 0.9, 1.3],
-    # Narrower ones, for whole countries. The second is for those in which few infants die.
-    "lowest country": [2e-5, 2e-6, 3e-5, 5e-4, 0.004, 0.015, 0.07, 0.24],
-    "highest today": [1.2, 0.08, 0.25, 0.05, 0.1, 0.18, 0.38, 0.75],
+    "highest": [1.2, 0.08, 0.12, 0.12, 0.22, 0.6, 0.9, 1.3],
+    # Narrower ones for whole countries: the first two where few infants die, and the last if not.
+    "lowest today": [2e-5, 2e-6, 3e-5, 5e-4, 0.004, 0.015, 0.07, 0.24],
+    "highest today": [1.2, 0.08, 0.12, 0.05, 0.1, 0.18, 0.38, 0.75],
+    "lowest of old": [2e-5, 2e-6, 3e-5, 0.001, 0.008, 0.03, 0.1, 0.24],
 }
 _FEW_INFANTS_DIE = 0.02
 # Rates are compared in bands that start at these ages. From the last, they are too noisy.
 _BANDS = np.array([0, 15, 50, 80, 100])
 # A count of deaths is odd only if it lies this many standard errors outside its limit.
 _STANDARD_ERRORS = 3
-# The worst famines on record gave a life expectancy of about 5 years.
-_SHORTEST_MEAN_LIFE = 1
+# A life expectancy below the first is doubted, and one below the second is refused.
+_WORST_FAMINE, _SHORTEST_MEAN_LIFE = 5, 1
 # Even at those lowest rates, people who reach this age die before 100 on average.
 _OLD_AGE = 85
 # The trend of the young says nothing of old age, so a table should not stop below this age.
@@ -64,6 +65,8 @@ def last_check(table: LifeTable, source: str, is_sure: bool = True) -> LifeTable
         doubt = f"The data stop at age {table.closed_from:g}, so life expectancy is only a guess."
     elif odd := oddity(table):
         doubt = f"These may not be human death rates: {odd}. {_alternatives(table, source)}"
+    elif source == "mx" and table.mx[-1] == 1 and (could_be_swapped or table.age[-1] < _BANDS[-1]):
+        doubt = f"The last rate is exactly 1, as a probability is. {_alternatives(table, source)}"
     elif could_be_swapped and (odd := oddity(table, strict=True)):
         if not any(_other_readings(table, source, scales=())):
             return table
@@ -81,8 +84,7 @@ def oddity(table: LifeTable, strict: bool = False) -> str | None:
     deaths, people, room = table.dx, table.Lx, 0
     if table.deaths is not None and table.exposure is not None:
         deaths, people, room = table.deaths, table.exposure, _STANDARD_ERRORS
-    is_modern = strict and table.age[0] == 0 and table.qx[0] < _FEW_INFANTS_DIE
-    names = "lowest country" if strict else "lowest", "highest today" if is_modern else "highest"
+    names = _names_of_limits(table) if strict else ("lowest", "highest")
     bands, lowest, highest = _limits(table.age[: rows + 1].tobytes(), names)
 
     died, fewest, most = (
@@ -92,7 +94,7 @@ def oddity(table: LifeTable, strict: bool = False) -> str | None:
     too_low = (died < fewest - room * np.sqrt(fewest)) & ((died > 0) | (_BANDS[:-1] >= 50))
     too_high = died > most + room * np.sqrt(most)
     if not (odd := np.flatnonzero(too_low | too_high)).size:
-        return _odd_ending(table)
+        return _odd_shape(table)
     band = odd[-1]
     inside = table.age[:rows][bands[band] > 0]
     rate = died[band] / (bands[band] @ people[:rows])
@@ -102,12 +104,27 @@ def oddity(table: LifeTable, strict: bool = False) -> str | None:
     )
 
 
-def _odd_ending(table: LifeTable) -> str | None:
-    """The bands leave out the open group, but its fault shows in life expectancy in old age."""
+def _names_of_limits(table: LifeTable) -> tuple[str, str]:
+    if table.age[0] > 0:
+        return "lowest today", "highest"
+    is_modern = table.qx[0] < _FEW_INFANTS_DIE
+    return ("lowest today", "highest today") if is_modern else ("lowest of old", "highest")
+
+
+def _odd_shape(table: LifeTable) -> str | None:
+    """What the bands cannot show: they leave out the open group, and ages that nobody reaches."""
     row = np.searchsorted(table.age, _OLD_AGE, side="right") - 1
-    if row < 0 or table.age[row] + table.ex[row] < OLDEST_MEAN_AGE:
+    if row >= 0 and table.age[row] + table.ex[row] >= OLDEST_MEAN_AGE:
+        return f"those who reach {table.age[row]:g} live {table.ex[row]:,.1f} years more"
+    if table.age[0] > _YOUNGEST_END:
         return None
-    return f"those who reach {table.age[row]:g} live {table.ex[row]:,.1f} years more"
+    if table.ex[0] < _WORST_FAMINE:
+        return expectancy_in_words(table)
+    if table.deaths is not None and table.age[-1] > YOUNGEST_OLD_AGE:
+        steps = np.diff(table.deaths[1:-1])  # the first and last rows may be of other widths
+        if len(steps) > 2 and (steps <= 0).all() and steps.any():
+            return "the deaths fall from youth to old age, as survivors do"
+    return None
 
 
 def expectancy_in_words(table: LifeTable) -> str:

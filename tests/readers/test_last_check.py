@@ -59,6 +59,41 @@ def test_the_way_that_a_table_ends_is_checked_and_excuses_nothing(frame, said, o
         ll.from_frame(frame, **said)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "who",
+    [
+        ("JPN", 2019, "female"),
+        ("USA", 2000, "male"),
+        ("SWE", 1950, "male"),
+        ("ITA", 1900, "female"),
+    ],
+)
+@pytest.mark.parametrize("last", [85, 100])
+@pytest.mark.parametrize(
+    "said",
+    [
+        {"mx": "qx"},
+        {"qx": "mx"},
+        {"mx": "px"},
+        {"deaths": "lx", "exposure": "Lx"},
+        {"deaths": "lx", "exposure": "E"},
+    ],
+)
+def test_the_usual_slips_are_caught_in_old_and_new_countries(hmd, who, last, said):
+    code, year, sex = who
+    table = hmd.get(population=code, year=year, sex=sex).abridged([0, 1, *range(5, last + 1, 5)])
+    frame = table.to_frame().assign(E=table.exposure, px=1 - table.qx)
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            doubt = ll.from_frame(frame, sex=sex, **said).get()._doubt
+        except ValueError as refusal:
+            doubt = str(refusal)
+    # A known miss: a fifth of these rates at 80 is what some real cohorts had.
+    assert bool(doubt) != ((code, last, said) == ("ITA", 85, {"qx": "mx"}))
+    assert ll.from_frame(frame, mx="mx", sex=sex).get()._doubt is None
+
+
 def test_one_rate_at_all_ages_is_an_exercise():
     table = ll.from_frame(pd.DataFrame({"age": range(50), "mx": 0.02}), mx="mx").get()
     assert table.ex[0] == pytest.approx(50, abs=0.01)
