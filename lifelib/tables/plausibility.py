@@ -36,8 +36,8 @@ _BANDS = np.array([0, 15, 50, 80, 100])
 _STANDARD_ERRORS = 3
 # A life expectancy below the first is doubted, and one below the second is refused.
 _WORST_FAMINE, _SHORTEST_MEAN_LIFE = 5, 1
-# Even at those lowest rates, people who reach this age die before 100 on average.
-_OLD_AGE = 85
+# Even at those lowest rates, people who reach the first age die before the second, on average.
+_OLD_AGE, _OLDEST_FROM_OLD_AGE = 90, 105
 # The trend of the young says nothing of old age, so a table should not stop below this age.
 _YOUNGEST_END = 40
 # A rate that is the same at all ages is an exercise, and no slip, unless it is higher than this.
@@ -114,7 +114,7 @@ def _names_of_limits(table: LifeTable) -> tuple[str, str]:
 def _odd_shape(table: LifeTable) -> str | None:
     """What the bands cannot show: they leave out the open group, and ages that nobody reaches."""
     row = np.searchsorted(table.age, _OLD_AGE, side="right") - 1
-    if row >= 0 and table.age[row] + table.ex[row] >= OLDEST_MEAN_AGE:
+    if row >= 0 and table.age[row] + table.ex[row] >= _OLDEST_FROM_OLD_AGE:
         return f"those who reach {table.age[row]:g} live {table.ex[row]:,.1f} years more"
     if table.age[0] > _YOUNGEST_END:
         return None

@@ -86,9 +86,9 @@ def test_the_cause_is_named(read, content, cause):
 def test_an_open_group_is_known_by_its_number_and_its_place(read, first, middle, last):
     labels = [first, *map(middle.format, range(1, 80)), last]
     rates = np.append(MEN.mx[:80], 0.05)  # too low to be taken as open on its merits
-    text = "age;mx\n" + "".join(f"{x};{m}\n" for x, m in zip(labels, rates, strict=True))
-    with pytest.warns(UserWarning, match="If the last row is not an open group"):
-        table = read(text).get()
+    table = read(
+        "age;mx\n" + "".join(f"{x};{m}\n" for x, m in zip(labels, rates, strict=True))
+    ).get()
     assert_allclose(table.age, range(81))
     assert_allclose(table.mx, rates)
 

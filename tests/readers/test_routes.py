@@ -34,9 +34,13 @@ def assert_same(table, other):
     assert other.life_expectancy_interval() == pytest.approx(table.life_expectancy_interval())
 
 
-# Some of these are cut off and yet said to be open, and so are rightly doubted.
-@pytest.mark.filterwarnings("ignore:The rate at age .* too low", "ignore:.*is not an open group")
-@pytest.mark.parametrize("seed", range(40))
+# These two are cut off and yet said to be open, and so are rightly doubted.
+DOUBTED = pytest.mark.filterwarnings("ignore:.*is not an open group")
+SEEDS = [pytest.param(seed, marks=[DOUBTED] if seed in (5, 26) else []) for seed in range(40)]
+
+
+@pytest.mark.filterwarnings("ignore:The rate at age .* looks too low")
+@pytest.mark.parametrize("seed", SEEDS)
 def test_every_route_from_the_same_counts_gives_the_same_table(seed, read, tmp_path):
     rng = np.random.default_rng(seed)
     rows = random_counts(rng)
