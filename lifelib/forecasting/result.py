@@ -172,16 +172,16 @@ class Forecast:
 
         Its first step is in the scatter already.
         """
-        passing = passing_share(self._history.chance)
-        errors = random_walk.standard_error_with_chance(self._level, np.append(1, h), passing)
-        first, *later = np.square(errors)
-        return np.sqrt(np.subtract(later, first))
+        variance = self._standard_error(self._level, np.append(1, h)) ** 2
+        return np.sqrt(variance[1:] - variance[0])
+
+    def _standard_error(self, past: Array, h: Array) -> Array:
+        return random_walk.standard_error_with_chance(past, h, passing_share(self._history.chance))
 
     def _spread(self, h: Array) -> quantiles.Spread:
-        passing = passing_share(self._history.chance)
         return quantiles.Spread(
             random_walk.best_guess(self._past, h),
-            random_walk.standard_error_with_chance(self._past, h, passing),
+            self._standard_error(self._past, h),
             [self._scatter.misses(each) for each in h],
             self._level_error(h),
             random_walk.degrees_of_freedom(self._past),
@@ -199,8 +199,7 @@ class Forecast:
             rng, passing = np.random.default_rng(self._seed), passing_share(history.chance)
             index = random_walk.random_future(self._past, h, passing, rng)
             error = index - random_walk.best_guess(self._past, h)
-            usual = random_walk.standard_error_with_chance(self._past, h, passing)
-            error /= np.maximum(usual, 1e-12)
+            error /= np.maximum(self._standard_error(self._past, h), 1e-12)
             factor = self._scatter.random_future(h, error, self._level_error(h), rng)
             rates = self._model.rates(index) * factor
         rates = np.minimum(rates, np.maximum(history.start[0], _HIGHEST_RATE))
